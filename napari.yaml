@@ -1,0 +1,1 @@
+src/napari_senn/napari.yaml

@@ -1,0 +1,50 @@
+"""What the subcommands share: common options, the progress bar and notes."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+from rich import progress
+from rich.console import Console
+
+from ..microstructure import Job, finish
+
+Result = TypeVar("Result")
+
+PATH = click.Path(path_type=Path)
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an existing output.")
+threads_option = click.option(
+    "--threads", type=click.IntRange(min=1), help="Threads to use.  [default: all cores]"
+)
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    help="The same seed gives the same result.",
+)
+
+
+def output_option(description: str) -> Callable[..., Any]:
+    return click.option("-o", "--output", type=PATH, required=True, help=description)
+
+
+def run_with_progress(job: Job[Result]) -> Result:
+    """Run a job, with a progress bar on standard error if that is a terminal."""
+    console = Console(stderr=True)
+    with progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("Starting", total=1)
+        return finish(job, lambda e: bar.update(task, description=e.stage, completed=e.fraction))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)

@@ -1,0 +1,77 @@
+"""The machine's cores and memory."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Self, TypeVar
+
+import psutil
+
+from .errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def thread_count(requested: int | None = None) -> int:
+    """The number of threads to use: as requested, or one for each core that we may run on."""
+    if requested is None:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if requested < 1:
+        raise InputError(f"Cannot run on {requested} threads. Ask for 1 or more.")
+    return requested
+
+
+def available_memory() -> int:
+    """Bytes that can be allocated without swapping."""
+    return int(psutil.virtual_memory().available)
+
+
+def require_memory(needed: float, task: str, voxels: int | None = None) -> None:
+    """Refuse a task that needs more bytes than are free.
+
+    Given the ``voxels`` that the need grows with, the message names a cube that would fit.
+    """
+    free = available_memory()
+    if needed <= free:
+        return
+    remedy = "Use a smaller size"
+    if voxels is not None:
+        edge = int((0.8 * voxels * free / needed) ** (1 / 3))
+        remedy = f"Try {edge} × {edge} × {edge} voxels or fewer"
+    raise InputError(
+        f"{task} needs about {needed / 1e9:,.1f} GB of memory, but only {free / 1e9:,.1f} GB is "
+        f"free. {remedy}, or close other programs."
+    )
+
+
+class Threads:
+    """A pool for kernels that release the GIL.
+
+    numba's own ``parallel=True`` aborts the process when napari redraws during a kernel.
+    """
+
+    def __init__(self, count: int | None = None) -> None:
+        self.count = thread_count(count)
+        self._pool = ThreadPoolExecutor(max(self.count - 1, 1), thread_name_prefix="senn")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def each(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        """Call the function on at most ``count`` items at once, one in the calling thread."""
+        first, *others = items
+        futures = [self._pool.submit(function, item) for item in others]
+        return [function(first), *(future.result() for future in futures)]
+
+    def over_range(self, function: Callable[[int, int], Result], length: int) -> list[Result]:
+        """Call ``function(start, stop)`` on one share of ``range(length)`` in each thread."""
+        shares = max(min(self.count, length), 1)
+        bounds = pairwise(length * share // shares for share in range(shares + 1))
+        return self.each(lambda bound: function(*bound), bounds)

@@ -1,0 +1,48 @@
+"""Long work is a generator of progress events, so one code path serves widget, terminal and test.
+
+A job yields about twice a second or more. Closing the generator cancels it.
+"""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a job has come. ``fraction`` runs from 0 to 1 in step with the time taken."""
+
+    stage: str
+    fraction: float
+    payload: Any = None  # something to show meanwhile: a loss, a residual, a preview
+
+
+Job = Generator[Progress, None, Result]
+OnProgress = Callable[[Progress], None]
+
+
+def finish(job: Job[Result], on_progress: OnProgress | None = None) -> Result:
+    """Run a job to its end and return its result."""
+    with closing(job):
+        while True:
+            try:
+                event = next(job)
+            except StopIteration as end:
+                return end.value
+            if on_progress is not None:
+                on_progress(event)
+
+
+def portion(job: Job[Result], start: float, stop: float, prefix: str = "") -> Job[Result]:
+    """Run a job as the part of a larger one that lies between two fractions."""
+    with closing(job):
+        while True:
+            try:
+                event = next(job)
+            except StopIteration as end:
+                return end.value
+            fraction = start + (stop - start) * event.fraction
+            yield replace(event, stage=prefix + event.stage, fraction=fraction)

@@ -1,0 +1,45 @@
+name: napari-senn
+display_name: SENN
+visibility: public
+categories: ["Image Processing", "Measurement", "Segmentation", "Simulation"]
+contributions:
+  commands:
+    - id: napari-senn.segment
+      title: Open an image and segment it into phases
+      python_name: napari_senn.widgets.segment:SegmentWidget
+    - id: napari-senn.train
+      title: Learn a material from its sections
+      python_name: napari_senn.widgets.train:TrainWidget
+    - id: napari-senn.reconstruct
+      title: Grow 3D volumes
+      python_name: napari_senn.widgets.reconstruct:ReconstructWidget
+    - id: napari-senn.descriptors
+      title: Measure and compare microstructures
+      python_name: napari_senn.widgets.descriptors:DescriptorsWidget
+    - id: napari-senn.properties
+      title: Compute effective properties
+      python_name: napari_senn.widgets.properties:PropertiesWidget
+    - id: napari-senn.mesh
+      title: Make a tetrahedral mesh
+      python_name: napari_senn.widgets.mesh:MeshWidget
+    - id: napari-senn.write_volume
+      title: Save phases as OME-TIFF
+      python_name: napari_senn.widgets.writer:write_labels
+  widgets:
+    - command: napari-senn.segment
+      display_name: Segment
+    - command: napari-senn.train
+      display_name: Train
+    - command: napari-senn.reconstruct
+      display_name: Reconstruct
+    - command: napari-senn.descriptors
+      display_name: Descriptors
+    - command: napari-senn.properties
+      display_name: Properties
+    - command: napari-senn.mesh
+      display_name: Mesh
+  writers:
+    - command: napari-senn.write_volume
+      display_name: SENN phases (OME-TIFF)
+      layer_types: ["labels"]
+      filename_extensions: [".ome.tif"]

@@ -1,0 +1,1 @@
+"""matplotlib figures, for widgets and the report alike."""

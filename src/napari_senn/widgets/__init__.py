@@ -1,0 +1,1 @@
+"""The napari widgets. Nothing outside this package imports napari, magicgui or Qt."""
