@@ -1,0 +1,44 @@
+"""Reading images for the subcommands."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from .. import io
+from ..microstructure import Microstructure
+from .terminal import print_notes
+
+VoxelSize = tuple[float, ...] | None
+
+
+def _parse_voxel_size(_context: click.Context, _option: object, text: str | None) -> VoxelSize:
+    if text is None:
+        return None
+    try:
+        return tuple(float(side) for side in text.split(","))
+    except ValueError:
+        raise click.BadParameter(
+            f"{text!r} is not a size. Give one length in µm, such as 0.5, or z,y,x, such as 2,1,1."
+        ) from None
+
+
+voxel_size_option = click.option(
+    "--voxel-size",
+    metavar="SIZE",
+    callback=_parse_voxel_size,
+    help="Voxel size in µm: one number, or z,y,x.  [default: the file's]",
+)
+
+
+def read_image(path: Path, voxel_size: VoxelSize = None) -> Microstructure:
+    """Read a file or a folder of slices, and print the reader's notes."""
+    return read_images([path], voxel_size)[0]
+
+
+def read_images(paths: Sequence[Path], voxel_size: VoxelSize = None) -> list[Microstructure]:
+    """Read images of one material, so that a phase has the same label value in all of them."""
+    images = io.read_together(paths, voxel_size=voxel_size)
+    for path, image in zip(paths, images, strict=True):
+        print_notes(f"{path.name}: {note}" for note in image.notes)
+    return images

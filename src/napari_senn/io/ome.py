@@ -1,0 +1,93 @@
+"""Write phases as OME-TIFF. The phase table is JSON in the image's OME description."""
+
+import json
+import re
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+import numpy as np
+import tifffile
+from numpy.typing import ArrayLike
+
+from ..microstructure import MAX_PHASES, Microstructure, Phase, as_microstructure
+from .atomic import AnyPath, atomic_write
+
+_KEY = "napari-senn"
+_DESCRIPTION_TAG = 270
+
+
+@dataclass(frozen=True)
+class SavedTable:
+    """What our own files know beyond their pixels."""
+
+    phases: tuple[Phase, ...]
+    ignored_value: int
+    periodic: bool
+
+    def to_json(self) -> str:
+        return json.dumps({_KEY: asdict(self)})
+
+    @classmethod
+    def from_json(cls, text: str) -> Self | None:
+        """The table in an image's description, or None if it holds no sound one."""
+        try:
+            saved = json.loads(text)[_KEY]
+            phases = tuple(
+                Phase(int(phase["value"]), str(phase["name"]), str(phase["colour"]))
+                for phase in saved["phases"]
+            )
+            table = cls(phases, int(saved["ignored_value"]), bool(saved["periodic"]))
+        except (ValueError, KeyError, TypeError, OverflowError):
+            return None
+        values = {phase.value for phase in phases} - {table.ignored_value}
+        coloured = all(re.fullmatch("#[0-9a-fA-F]{6}", phase.colour) for phase in phases)
+        return table if coloured and 0 < len(values) == len(phases) <= MAX_PHASES else None
+
+
+def write(
+    path: AnyPath, microstructure: Microstructure | ArrayLike, *, overwrite: bool = False
+) -> None:
+    """Save a section or volume as OME-TIFF, which :func:`read` gives back unchanged.
+
+    The pixels are the label values, ordered (y, x) or (z, y, x). The file also keeps the phases'
+    names and colours, the voxel size in µm, and whether the image is periodic. Ignored pixels get
+    the highest label value plus one.
+
+    Parameters
+    ----------
+    path
+        The file to write. It is OME-TIFF whatever its suffix; ``.ome.tif`` is customary.
+    microstructure
+        A microstructure, or an array of label values.
+    overwrite
+        Whether to replace a file that exists.
+    """
+    image = as_microstructure(microstructure)
+    labels = image.labels
+    if labels.dtype.itemsize > 4:  # OME has no 64-bit integers
+        labels = labels.astype(np.float64)
+    axes = "ZYX"[-image.ndim :]
+    table = SavedTable(image.phases, image.ignored_value, image.periodic)
+    metadata: dict[str, Any] = {"axes": axes, "Description": table.to_json()}
+    options: dict[str, Any] = {}
+    if image.voxel_size is not None:
+        for axis, side in zip(axes, image.voxel_size, strict=True):
+            metadata |= {f"PhysicalSize{axis}": side, f"PhysicalSize{axis}Unit": "µm"}
+        per_centimetre = [1e4 / side for side in image.voxel_size[:-3:-1]]
+        if all(1e-3 < count < 2**32 for count in per_centimetre):  # for readers without OME
+            options |= {"resolution": per_centimetre, "resolutionunit": "CENTIMETER"}
+    if 1 in image.shape:  # tifffile drops such axes, unless a second description gives the shape
+        shape = json.dumps({"shape": image.shape})
+        options["extratags"] = [(_DESCRIPTION_TAG, "s", 0, shape, True)]
+    with atomic_write(path, overwrite=overwrite) as partial:
+        tifffile.imwrite(
+            partial,
+            labels,
+            ome=True,
+            bigtiff=labels.nbytes > 2**31,
+            photometric="minisblack",
+            compression="zlib",
+            compressionargs={"level": 3},
+            metadata=metadata,
+            **options,
+        )
