@@ -13,7 +13,6 @@ from ..microstructure import MAX_PHASES, Microstructure, Phase, as_microstructur
 from .atomic import AnyPath, atomic_write
 
 _KEY = "napari-senn"
-_DESCRIPTION_TAG = 270
 
 
 @dataclass(frozen=True)
@@ -69,25 +68,26 @@ def write(
     axes = "ZYX"[-image.ndim :]
     table = SavedTable(image.phases, image.ignored_value, image.periodic)
     metadata: dict[str, Any] = {"axes": axes, "Description": table.to_json()}
-    options: dict[str, Any] = {}
+    options: dict[str, Any] = {"ome": True, "metadata": metadata}
     if image.voxel_size is not None:
         for axis, side in zip(axes, image.voxel_size, strict=True):
             metadata |= {f"PhysicalSize{axis}": side, f"PhysicalSize{axis}Unit": "µm"}
         per_centimetre = [1e4 / side for side in image.voxel_size[:-3:-1]]
         if all(1e-3 < count < 2**32 for count in per_centimetre):  # for readers without OME
             options |= {"resolution": per_centimetre, "resolutionunit": "CENTIMETER"}
-    if 1 in image.shape:  # tifffile drops such axes, unless a second description gives the shape
-        shape = json.dumps({"shape": image.shape})
-        options["extratags"] = [(_DESCRIPTION_TAG, "s", 0, shape, True)]
+    if image.ndim == 3 and image.shape[0] == 1:
+        # tifffile drops a lone slice's axis, unless its own description follows the OME one.
+        xml = tifffile.OmeXml()
+        xml.addimage(labels.dtype, image.shape, (1, 1, *image.shape, 1), **metadata)
+        description = xml.tostring(declaration=True).encode()
+        options |= {"ome": False, "description": description, "metadata": {"axes": axes}}
     with atomic_write(path, overwrite=overwrite) as partial:
         tifffile.imwrite(
             partial,
             labels,
-            ome=True,
             bigtiff=labels.nbytes > 2**31,
             photometric="minisblack",
             compression="zlib",
             compressionargs={"level": 3},
-            metadata=metadata,
             **options,
         )

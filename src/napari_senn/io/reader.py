@@ -1,37 +1,85 @@
 """Read a segmented image as phases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
-import numpy as np
-import tifffile
-from PIL import Image
-
-from ..microstructure import Microstructure
+from ..microstructure import InputError, Job, Microstructure, finish, portion
+from ..microstructure.datatype import checked_voxel_size
 from .atomic import AnyPath
-from .ome import SavedTable
+from .files import load_job
+from .phases import microstructures, reading_job
+
+VoxelSize = float | Sequence[float] | None
 
 
-def read(path: AnyPath, *, voxel_size: float | Sequence[float] | None = None) -> Microstructure:
-    """Read a segmented section or volume."""
-    if not str(path).lower().endswith((".tif", ".tiff")):
-        return Microstructure.from_labels(np.asarray(Image.open(path)), voxel_size=voxel_size)
-    with tifffile.TiffFile(path) as tiff:
-        labels = tiff.asarray()
-        ome = tifffile.xml2dict(tiff.ome_metadata)["OME"]["Image"] if tiff.is_ome else {}
-    table = SavedTable.from_json(ome.get("Description", ""))
-    if table is None:
-        return Microstructure.from_labels(labels.squeeze(), voxel_size=voxel_size)
-    if voxel_size is None and "PhysicalSizeX" in ome["Pixels"]:
-        voxel_size = [ome["Pixels"][f"PhysicalSize{axis}"] for axis in "ZYX"[-labels.ndim :]]
-    image = Microstructure.from_labels(
-        labels, voxel_size=voxel_size, mask=labels != table.ignored_value
-    )
-    return replace(image, phases=table.phases, periodic=table.periodic)
+def read(
+    path: AnyPath,
+    *,
+    voxel_size: VoxelSize = None,
+    variable: str | None = None,
+    merge_strays: bool = True,
+) -> Microstructure:
+    """Read a segmented section or volume.
+
+    Whole-number values are kept as the label values, and colours become phases. JPEG noise and
+    stray shades are merged into the phases. The result's ``notes`` say what was changed or assumed.
+
+    Parameters
+    ----------
+    path
+        A TIFF, PNG, BMP, JPEG, NPY, NPZ or MAT file, whatever its suffix, or a folder of numbered
+        slices. It may hold up to 4 GB of pixels.
+    voxel_size
+        In µm, in place of the file's: one number, or one for each axis.
+    variable
+        The array to take from an NPZ or MAT file. By default, the largest.
+    merge_strays
+        If False, an image with up to 8 values keeps every one as a phase, however scattered.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or the image is not segmented into at most 8 phases.
+    """
+    return finish(read_job([path], voxel_size, variable, merge_strays))[0]
 
 
 def read_together(
-    paths: Sequence[AnyPath], *, voxel_size: float | Sequence[float] | None = None
+    paths: Sequence[AnyPath], *, voxel_size: VoxelSize = None
 ) -> list[Microstructure]:
-    """Read several images of one material."""
-    return [read(path, voxel_size=voxel_size) for path in paths]
+    """Read images of one material, so that a phase has the same label value in all of them.
+
+    Each image lists only the phases that it holds.
+    """
+    return finish(read_job(paths, voxel_size))
+
+
+def read_job(
+    paths: Sequence[AnyPath],
+    voxel_size: VoxelSize = None,
+    variable: str | None = None,
+    merge_strays: bool = True,
+) -> Job[list[Microstructure]]:
+    readings = []
+    for number, path in enumerate(map(Path, paths)):
+        start, middle, stop = ((number + part) / len(paths) for part in (0, 0.5, 1))
+        with naming(path):
+            picture = yield from portion(load_job(path, variable), start, middle)
+            if voxel_size is not None:
+                notes = tuple(note for note in picture.notes if "slice spacing" not in note)
+                sides = checked_voxel_size(voxel_size, len(picture.shape))
+                picture = replace(picture, voxel_size=sides, notes=notes)
+            job = reading_job(picture, merge_strays=merge_strays)
+            readings.append((yield from portion(job, middle, stop)))
+    return microstructures(readings) if readings else []
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Begin the message of any bad input with the file or layer that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from error

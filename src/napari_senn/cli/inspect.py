@@ -1,0 +1,80 @@
+"""``napari-senn inspect``: show how a file is read."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import io
+from ..io.atomic import check_destination
+from ..io.picture import describe_shape
+from ..io.reader import read_job
+from ..microstructure import Microstructure
+from ..microstructure.datatype import phase_counts
+from .reading import VoxelSize, voxel_size_option
+from .terminal import PATH, overwrite_option, print_notes, run_with_progress
+
+
+@click.command("inspect")
+@click.argument("file", type=PATH)
+@voxel_size_option
+@click.option("--variable", help="The array to take from an NPZ or MAT file.  [default: largest]")
+@click.option("--keep-strays", is_flag=True, help="Keep up to 8 values as phases, however rare.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("-o", "--output", type=PATH, help="Also save the phases as OME-TIFF.")
+@overwrite_option
+def command(
+    file: Path,
+    voxel_size: VoxelSize,
+    variable: str | None,
+    keep_strays: bool,
+    as_json: bool,
+    output: Path | None,
+    overwrite: bool,
+) -> None:
+    """Show the size and phases of a segmented image.
+
+    FILE is a TIFF, PNG, BMP, JPEG, NPY, NPZ or MAT file, or a folder of numbered slices.
+    """
+    if output is not None:
+        check_destination(output, overwrite=overwrite)
+    (image,) = run_with_progress(read_job([file], voxel_size, variable, not keep_strays))
+    print_notes(image.notes)
+    if output is not None:
+        io.write(output, image, overwrite=overwrite)
+    summary = _summary(image)
+    click.echo(json.dumps(summary, indent=2) if as_json else _as_text(summary))
+
+
+def _summary(image: Microstructure) -> dict[str, Any]:
+    counts = phase_counts(image.indices, len(image.phases))
+    return {
+        "shape": image.shape,
+        "axes": "zyx"[-image.ndim :],
+        "voxel_size": image.voxel_size,
+        "length_unit": image.length_unit,
+        "periodic": image.periodic,
+        "ignored_pixels": int(image.indices.size - counts.sum()),
+        "phases": [
+            asdict(phase) | {"fraction": float(count / counts.sum()), "pixels": int(count)}
+            for phase, count in zip(image.phases, counts, strict=True)
+        ],
+        "notes": image.notes,
+    }
+
+
+def _as_text(summary: dict[str, Any]) -> str:
+    sides = summary["voxel_size"]
+    lines = [
+        f"Shape:      {describe_shape(summary['shape'])} ({', '.join(summary['axes'])})",
+        f"Voxel size: {' × '.join(f'{s:g}' for s in sides) + ' µm' if sides else 'not stored'}",
+    ]
+    if summary["periodic"]:
+        lines.append("Periodic:   yes")
+    if summary["ignored_pixels"]:
+        lines.append(f"Ignored:    {summary['ignored_pixels']:,} pixels")
+    lines += ["", "   Value  Fraction  Name"]
+    lines += [f"{p['value']:>8}  {p['fraction']:>8.4f}  {p['name']}" for p in summary["phases"]]
+    return "\n".join(lines)

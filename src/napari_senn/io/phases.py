@@ -1,0 +1,159 @@
+"""From values or colours to phases. Files and napari layers both come through here."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..microstructure import (
+    IGNORED,
+    MAX_PHASES,
+    InputError,
+    Job,
+    Microstructure,
+    Phase,
+    portion,
+    require_memory,
+)
+from ..microstructure.datatype import phase_counts
+from .levels import Histogram, find_levels, not_segmented, without_strays
+from .numbering import Levels, phase_tables
+from .picture import LABEL_RANGE, Picture
+from .shades import Shades, count_pixels, few_values, packed, shades_of
+from .snapping import Snapped, snap_job
+
+_TRIAL_SLICES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """An image's phases, before they get label values."""
+
+    indices: NDArray[np.uint8]
+    levels: Levels
+    voxel_size: tuple[float, ...] | None
+    periodic: bool
+    notes: tuple[str, ...]
+
+
+def reading_job(picture: Picture, *, merge_strays: bool = True) -> Job[Reading]:
+    """Find the phases. Raises :class:`UnsegmentedError` if the picture has none."""
+    if (saved := _saved_reading(picture)) is not None:
+        return saved
+    shades = shades_of(picture)
+    notes = [*picture.notes, *shades.notes]
+    values, indices = yield from _indexed(shades, picture.lossy, merge_strays, notes)
+    if shades.unused is not None:
+        indices[shades.unused] = IGNORED
+    if len(values) == 1:
+        notes.append("Every pixel has the same value, so there is only one phase.")
+    if picture.palette is not None:
+        levels = Levels(values, colours=packed(picture.palette[values]))
+    elif shades.coloured:
+        levels = Levels(None, colours=values, approximate=picture.lossy)
+    else:
+        levels = Levels(values, approximate=picture.lossy, one_bit=picture.pixels.dtype == bool)
+    return Reading(indices, levels, picture.voxel_size, False, tuple(notes))
+
+
+def microstructures(readings: list[Reading]) -> list[Microstructure]:
+    """Number the phases, so that one shade has one label value in all the images."""
+    images = []
+    for reading, table in zip(readings, phase_tables([r.levels for r in readings]), strict=True):
+        phases = tuple(sorted(set(table), key=lambda phase: phase.value))
+        indices = reading.indices
+        if list(phases) != table:
+            lookup = np.full(IGNORED + 1, IGNORED, np.uint8)
+            lookup[: len(table)] = [phases.index(phase) for phase in table]
+            indices = lookup[indices]
+        images.append(
+            Microstructure(indices, phases, reading.voxel_size, reading.periodic, reading.notes)
+        )
+    return images
+
+
+def known_reading(
+    picture: Picture,
+    indices: NDArray[np.uint8],
+    shown: list[Phase | None],
+    phases: tuple[Phase, ...],
+    periodic: bool,
+) -> Reading:
+    """For an image whose ``indices`` point into ``shown``, where None means ignored."""
+    if not any(shown):
+        raise InputError("Every pixel is masked out. Leave some of the specimen unmasked.")
+    lookup = [IGNORED if phase is None else phases.index(phase) for phase in shown]
+    if lookup != list(range(len(lookup))):
+        indices = np.array(lookup, np.uint8)[indices]
+    levels = Levels(np.array([phase.value for phase in phases]), saved=phases)
+    return Reading(indices, levels, picture.voxel_size, periodic, picture.notes)
+
+
+def _saved_reading(picture: Picture) -> Reading | None:
+    """The phases as we saved them, unless another program has since changed the values."""
+    if (table := picture.table) is None:
+        return None
+    phases = {phase.value: phase for phase in table.phases}
+    found = few_values(picture.pixels, MAX_PHASES + 1)
+    if found is None or not set(found[0].tolist()) <= {*phases, table.ignored_value}:
+        return None
+    values, indices = found
+    shown = [phases.get(value) for value in values.tolist()]
+    return known_reading(picture, indices, shown, table.phases, table.periodic)
+
+
+def _indexed(
+    shades: Shades, lossy: bool, merge_strays: bool, notes: list[str]
+) -> Job[tuple[NDArray[Any], NDArray[np.uint8]]]:
+    """The phases' shades and each pixel's place among them. Appends to ``notes``."""
+    numbers, coloured = shades.numbers, shades.coloured
+    planes = numbers.reshape(-1, *numbers.shape[-2:])
+    if (found := few_values(numbers)) is None:
+        require_memory(numbers.size + 100 * planes[0].size, "Looking for the image's phases")
+        middle = len(planes) // 2
+        if len(planes) > 2 * _TRIAL_SLICES:  # refuse a large grey volume quickly
+            trial = planes[middle : middle + _TRIAL_SLICES]
+            if few_values(trial, 4 * MAX_PHASES) is None:
+                yield from portion(_snap_noisy(trial, coloured, lossy), 0, 0)
+        levels, snapped = yield from _snap_noisy(planes, coloured, lossy)
+    else:
+        values, indices = found
+        if not merge_strays:
+            return found
+        if lossy and np.ptp(values.astype(float)) >= LABEL_RANGE:
+            levels = find_levels(planes, coloured, lossy)
+        else:
+            counts = phase_counts(indices, len(values))
+            levels = without_strays(numbers, Histogram(values, counts), coloured)
+            if lossy and len(values) > 1:
+                notes.append("JPEG does not keep close label values apart. Use PNG or TIFF.")
+        if len(levels) == len(values):
+            return found
+        snapped = yield from snap_job(planes, levels, coloured, lossy)
+    notes.append(_merge_note(snapped, len(levels), lossy))
+    return levels, snapped.indices.reshape(numbers.shape)
+
+
+def _snap_noisy(
+    planes: NDArray[Any], coloured: bool, lossy: bool
+) -> Job[tuple[NDArray[Any], Snapped]]:
+    levels = find_levels(planes, coloured, lossy)
+    snapped = yield from snap_job(planes, levels, coloured, lossy)
+    if not snapped.is_fair(lossy):
+        raise not_segmented(len(np.unique(planes[:_TRIAL_SLICES])), coloured)
+    return levels, snapped
+
+
+def _merge_note(snapped: Snapped, phase_count: int, lossy: bool) -> str:
+    size = snapped.indices.size
+    note = (
+        f"{'JPEG noise was' if lossy else 'Stray shades were'} merged into {phase_count} phases: "
+        f"{count_pixels(snapped.changed, size)} changed."
+    )
+    if snapped.doubtful > 0.01 * size:
+        note += (
+            f" {count_pixels(snapped.doubtful, size)} were far from every phase, so check the "
+            "result, or use the original segmentation if you have it."
+        )
+    return note
