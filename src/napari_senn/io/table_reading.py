@@ -1,0 +1,217 @@
+"""Read named columns from a table as a spreadsheet saved it, whatever the locale."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..microstructure import InputError
+from .atomic import AnyPath
+
+Rows = list[tuple[int, list[str]]]  # each with its line number
+
+_LARGEST = 10_000_000  # bytes
+_MARKS = (  # UTF-32 first, because its mark begins like UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_EMPTY = re.compile(r"[-–—]*|n/?a|#n/a|nan|none|null", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_BRACKETED = re.compile(r"[(\[].*")
+
+
+@dataclass(frozen=True)
+class Column:
+    """``spellings`` is a pattern for the heading, in lower case with only letters and digits.
+
+    ``units`` maps the units that may follow it, written likewise, to their factors.
+    """
+
+    name: str
+    spellings: str
+    units: Mapping[str, float] = field(default_factory=dict)
+    numeric: bool = True
+
+
+def read_columns(path: AnyPath, columns: Sequence[Column]) -> list[tuple[int, dict[str, Any]]]:
+    """Each row's line number and values, from CSV or XLSX. An empty number is None.
+
+    The heading is the first row that has the first column and another. Other columns are skipped.
+    """
+    for delimiter, rows in _readings(Path(path)):
+        for position, (line, cells) in enumerate(rows):
+            found = [
+                (column, index)
+                for column in columns
+                for index, cell in enumerate(cells)
+                if _unit_in(cell, column) is not None
+            ]
+            if len({column.name for column, _ in found}) > 1 and found[0][0] is columns[0]:
+                factors = _factors(found, cells, f"{path}, line {line}")
+                body = _body(rows[position + 1 :], cells, path)
+                return _values(body, found, factors, delimiter, path)
+    names = ", ".join(column.name for column in columns)
+    raise InputError(f"{path} has no row of headings. Give it the columns {names}.")
+
+
+def parse_number(text: str, decimal_mark: str | None) -> float | None:
+    """A number with either decimal mark, or None if the cell is empty.
+
+    1,234 and 1.234 could be thousands, so they must use the ``decimal_mark``.
+    """
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    if _EMPTY.fullmatch(text):
+        return None
+    if _MAYBE_THOUSANDS.fullmatch(text):
+        if text[-4] != decimal_mark:
+            raise InputError(
+                f"{text} could be a decimal or thousands. Write {text}0 for the decimal, or "
+                f"{text[:-4]}{text[-3:]}."
+            )
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    if not _NUMBER.fullmatch(text):
+        raise InputError(f"{text!r} is not a number. Write one without a unit, such as 0.3.")
+    return float(text.replace(",", "."))
+
+
+def _readings(path: Path) -> Iterator[tuple[str, Rows]]:
+    """The file's rows under each delimiter in turn, or each sheet of a workbook."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
+    if len(data) > _LARGEST or data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path} is not a small CSV or XLSX table. Save the table as CSV.")
+    if data.startswith(b"PK\x03\x04"):
+        yield from ((",", rows) for rows in _sheets(data, path))
+        return
+    text = _decode(data).replace("\0", "").replace("\x1a", "")
+    for delimiter in ",;\t|":
+        reader = csv.reader(io.StringIO(text, None), delimiter=delimiter, skipinitialspace=True)
+        try:
+            yield delimiter, [(reader.line_num, [_trim(cell) for cell in row]) for row in reader]
+        except csv.Error:
+            continue
+
+
+def _sheets(data: bytes, path: Path) -> list[Rows]:
+    from openpyxl import load_workbook
+
+    def text(value: Any) -> str:
+        # With an exponent, a stored number cannot be mistaken for thousands.
+        return f"{value:.16e}" if isinstance(value, float) else _trim(str(value))
+
+    try:
+        sheets = load_workbook(io.BytesIO(data), data_only=True).worksheets
+    except Exception as error:
+        raise InputError(f"{path} is not a readable workbook. Save the table as CSV.") from error
+    return [
+        list(enumerate((["" if v is None else text(v) for v in row] for row in sheet.values), 1))
+        for sheet in sheets
+    ]
+
+
+def _decode(data: bytes) -> str:
+    """A wrong guess at a legacy code page can only garble names, never numbers."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    if data.count(0) > len(data) // 4:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def _trim(cell: str) -> str:
+    """Also undoes the apostrophe that keeps a spreadsheet from running text."""
+    cell = cell.replace("\ufeff", "").replace("\u200b", "").strip()
+    return re.sub(r"^'(?=[=+\-@\d])", "", cell)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def _unit_in(heading: str, column: Column) -> str | None:
+    """The unit after the column's name, which may be empty, or None for another heading."""
+    if re.fullmatch(column.spellings, _letters(_BRACKETED.sub("", heading))):
+        return _letters("".join(_BRACKETED.findall(heading)))
+    units = "|".join(column.units)
+    match = re.fullmatch(f"(?:{column.spellings})(?:in)?(?P<unit>{units})", _letters(heading))
+    return match["unit"] if match else None
+
+
+def _factors(found: list[tuple[Column, int]], headings: list[str], place: str) -> dict[str, float]:
+    factors: dict[str, float] = {}
+    for column, index in found:
+        unit = _unit_in(headings[index], column)
+        if column.name in factors and column.numeric:
+            raise InputError(f"{place}: two columns could be {column.name}. Remove or rename one.")
+        if unit and column.units and unit not in column.units:
+            raise InputError(
+                f"{place}: the unit in {headings[index]!r} is not known. Convert the column to the "
+                f"standard unit, and head it {column.name}."
+            )
+        factors[column.name] = column.units.get(unit or "", 1)
+    return factors
+
+
+def _body(rows: Rows, headings: list[str], path: AnyPath) -> Rows:
+    """Leave out empty rows, repeated headings, and remarks that fill one cell."""
+    width = max(index for index, heading in enumerate(headings) if heading) + 1
+    body = []
+    for line, cells in rows:
+        filled = [cell for cell in cells if cell]
+        if not filled or cells == headings or filled[0].startswith("#"):
+            continue
+        if len(filled) == 1 and not filled[0][0].isdigit():
+            continue
+        if any(cells[width:]):
+            raise InputError(
+                f"{path}, line {line}: there are more values than headings. If the numbers have "
+                "decimal commas, separate the columns with semicolons."
+            )
+        body.append((line, cells + [""] * (width - len(cells))))
+    if not body:
+        raise InputError(f"{path} has headings but no rows. Add a row for each phase.")
+    return body
+
+
+def _values(
+    body: Rows,
+    found: list[tuple[Column, int]],
+    factors: dict[str, float],
+    delimiter: str,
+    path: AnyPath,
+) -> list[tuple[int, dict[str, Any]]]:
+    numbers = [cells[index] for _, cells in body for column, index in found if column.numeric]
+    plain = [n for n in numbers if _NUMBER.fullmatch(n) and not _MAYBE_THOUSANDS.fullmatch(n)]
+    marks = set("".join(plain)) & set(".,") or {"," if delimiter == ";" else "."}
+    decimal_mark = marks.pop() if len(marks) == 1 else None
+
+    def value(column: Column, cell: str, line: int) -> Any:
+        if not column.numeric:
+            return cell
+        try:
+            number = parse_number(cell, decimal_mark)
+        except InputError as error:
+            raise InputError(f"{path}, line {line}, column {column.name}: {error}") from None
+        return None if number is None else number * factors[column.name]
+
+    return [
+        (line, {column.name: value(column, cells[index], line) for column, index in found})
+        for line, cells in body
+    ]

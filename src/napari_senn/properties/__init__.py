@@ -1,0 +1,26 @@
+"""Effective diffusivity, permeability, thermal conductivity and stiffness of a volume."""
+
+from .comparison import comparison_table
+from .effective import common_boundary, effective_property, effective_property_job, memory_needed
+from .materials import PRESETS, Material, materials_table, read_materials
+from .result import EffectiveProperty, Field
+from .settings import BOUNDARIES, PROPERTIES, PropertySettings
+from .tensors import AXES
+
+__all__ = [
+    "AXES",
+    "BOUNDARIES",
+    "PRESETS",
+    "PROPERTIES",
+    "EffectiveProperty",
+    "Field",
+    "Material",
+    "PropertySettings",
+    "common_boundary",
+    "comparison_table",
+    "effective_property",
+    "effective_property_job",
+    "materials_table",
+    "memory_needed",
+    "read_materials",
+]

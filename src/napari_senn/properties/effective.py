@@ -1,0 +1,190 @@
+"""The effective property of a volume, from the image to the result."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..microstructure import (
+    Job,
+    Microstructure,
+    OnProgress,
+    Progress,
+    Threads,
+    as_microstructure,
+    finish,
+    portion,
+    require_memory,
+    thread_count,
+)
+from .krylov import Goal
+from .loading import Outcome, load_in_turn
+from .materials import AnyMaterials, as_materials
+from .physics import PHYSICS
+from .problem import Grid, Problem
+from .result import EffectiveProperty, Field
+from .settings import PROPERTIES, PropertySettings
+from .specimen import check_volume, describe_box, doubts_about, whole_box
+from .tensors import AXES, VOIGT_NAMES
+
+# The solvers' row for each of the user's, and the other way round: arrays are (z, y, x).
+_ROWS = (2, 1, 0, 5, 4, 3)
+_VOXELS_PER_THREAD = 50_000  # fewer are not worth waking a thread for
+_FIELD_BYTES = 40  # per voxel
+
+
+def effective_property(
+    image: Microstructure | ArrayLike,
+    name: str,
+    *,
+    pore: int | Collection[int] | None = None,
+    materials: AnyMaterials | None = None,
+    boundary: str | None = None,
+    axis: str | None = None,
+    fields: str | None = None,
+    tolerance: float | None = None,
+    max_iterations: int = PropertySettings.max_iterations,
+    threads: int | None = None,
+    on_progress: OnProgress | None = None,
+) -> EffectiveProperty:
+    """Compute an effective tensor of a volume, on its voxel grid.
+
+    Parameters
+    ----------
+    image
+        A 3D microstructure, or a label array ordered (z, y, x).
+    name
+        "diffusivity" (as a share of the free diffusivity D0), "permeability" (m², or voxel² without
+        a voxel size), "conductivity" (W/(m·K)) or "stiffness" (GPa).
+    pore
+        For diffusivity and permeability, the pore's label value, or several. By default it is the
+        phase that is named as a pore, or else the lowest value.
+    materials
+        For conductivity and stiffness, the path of a materials table, or a mapping such as
+        ``{1: {"youngs_modulus": 76, "poisson_ratio": 0.38, "conductivity": 429}}`` by label value.
+    boundary
+        "periodic", or "sealed": two fixed faces and closed sides. By default a volume that is
+        marked as periodic is solved so, and any other is sealed.
+    axis
+        "x", "y" or "z" to solve for that direction alone. By default all are solved.
+    fields
+        "x", "y" or "z" to keep the fields of the load along that axis.
+    tolerance
+        The relative error allowed in the property, apart from that of the grid. By default 1e-4
+        for diffusivity and conductivity, and 1e-3 for the others.
+    max_iterations
+        The most iterations for each load.
+    threads, on_progress
+        The number of threads (by default one for each core), and a function to call with progress.
+
+    Returns
+    -------
+    EffectiveProperty
+        With ``tensor`` in x, y, z order, ``unit``, ``converged`` and ``notes``.
+    """
+    table = None if materials is None else as_materials(materials)
+    settings = PropertySettings(
+        name, pore, table, boundary, axis, fields, tolerance, max_iterations
+    )
+    return finish(effective_property_job(as_microstructure(image), settings, threads), on_progress)
+
+
+def common_boundary(images: Iterable[Microstructure]) -> str:
+    """The boundary to solve these volumes with, so that they can be compared."""
+    periodic = all(image.periodic and not image.has_ignored for image in images)
+    return "periodic" if periodic else "sealed"
+
+
+def memory_needed(name: str, shape: Sequence[int], fields: bool = False) -> int:
+    """The most bytes that a solve takes."""
+    voxels = math.prod(length + 1 for length in shape)
+    return voxels * (PROPERTIES[name].bytes_per_voxel + fields * _FIELD_BYTES)
+
+
+def effective_property_job(
+    image: Microstructure, settings: PropertySettings, threads: int | None = None
+) -> Job[EffectiveProperty]:
+    """:func:`effective_property` as a job. An event's payload is the convergence so far."""
+    check_volume(image)
+    boundary = settings.boundary or common_boundary([image])
+    periodic, box = boundary == "periodic", whole_box(image)
+    notes = [describe_box(box)] if image.has_ignored else []
+    image = replace(image, indices=np.ascontiguousarray(image.indices[box]))
+    needed = memory_needed(settings.name, image.shape, settings.fields is not None)
+    require_memory(needed, f"The {settings.name} of this volume", image.indices.size)
+    physics = PHYSICS[settings.name](image, settings)
+    notes += physics.notes + doubts_about(image.indices, periodic)
+    yield Progress("Finding the paths through", 0.0)
+
+    tolerance = settings.tolerance or settings.kind.tolerance
+    mean_side = math.prod(image.spacing) ** (1 / 3)
+    sides = tuple(
+        side / mean_side if len(set(image.spacing)) > 1 else 1.0 for side in image.spacing
+    )
+    with Threads(min(thread_count(threads), 1 + image.indices.size // _VOXELS_PER_THREAD)) as pool:
+        problem = physics.problem(Grid(image.indices, sides, periodic, pool))
+        rows = _ROWS[: problem.size]
+        names = [(AXES if problem.size == 3 else VOIGT_NAMES)[row] for row in rows]
+        asked = _rows_to_solve(problem, settings)
+        # One load alone gives its entries off the diagonal to first order only.
+        first_order = len(asked) == 1 and problem.coupled()[asked[0]].sum() > 1
+        goal = Goal(tolerance / 10 if first_order else tolerance, settings.max_iterations)
+        solving = load_in_turn(problem, asked, names, goal, settings.fields is not None)
+        outcome = yield from portion(solving, 0.02, 1.0)
+
+    tensor, converged = outcome.tensor[np.ix_(rows, rows)] * physics.scale, outcome.failed is None
+    notes += _solver_notes(problem, outcome, asked, names, physics.medium) + physics.doubts(tensor)
+    derived = [item._replace(value=float(item.value)) for item in physics.derive(tensor)]
+    named = physics.name_fields(outcome.fields) if outcome.fields else {}
+    origin = tuple(part.start for part in box)
+    return EffectiveProperty(
+        settings.name,
+        tensor,
+        physics.unit,
+        converged,
+        boundary,
+        tolerance,
+        physics.bounds(),
+        tuple(item for item in derived if converged and not math.isnan(item.value)),
+        tuple(notes),
+        outcome.convergence,
+        {
+            name: Field(values[::-1] if values.ndim == 4 else values, unit, origin)
+            for name, (values, unit) in named.items()
+        },
+    )
+
+
+def _rows_to_solve(problem: Problem, settings: PropertySettings) -> list[int]:
+    """In the solver's numbering, beginning with the load whose fields are wanted."""
+    first = _ROWS[AXES.index(settings.axis or settings.fields or "x")]
+    others = [] if settings.axis else [row for row in _ROWS[: problem.size] if row != first]
+    return [first, *others]
+
+
+def _solver_notes(
+    problem: Problem, outcome: Outcome, asked: list[int], names: list[str], medium: str
+) -> list[str]:
+    if outcome.failed is not None:
+        name = names[outcome.failed]
+        return [
+            f"The load along {name} did not converge in {len(outcome.convergence[name])} steps, so "
+            "there is no result. Allow more iterations or a larger tolerance. A phase that is a "
+            "million times weaker than the others is better given a value of 0."
+        ]
+    notes = []
+    if blocked := [names[row] for row in asked if not problem.carries(row)]:
+        notes.append(
+            f"No path through {medium} crosses the volume along {', '.join(blocked)}, so the "
+            "result there is exactly 0. Voxels that touch only at an edge or corner are not joined."
+        )
+    if outcome.slack:
+        notes.append("The solid can move without strain in some way, so some moduli are 0.")
+    if len(asked) > 1 and np.isnan(outcome.tensor).any():
+        notes.append(
+            "Sealed sides hide how one direction drives another, so those entries are left empty. "
+            "Periodic boundaries give them."
+        )
+    return notes

@@ -1,0 +1,93 @@
+"""The part of an image that is solved, and what the image itself says about trust."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+from numpy import ndarray as Array
+
+from ..microstructure import IGNORED, InputError, Microstructure
+from .problem import plane
+from .tensors import AXES
+
+_LEAST_KEPT = 0.25  # of the specimen's voxels
+_FEW_FEATURES = 4
+_PORE_NAME = re.compile(r"\b(pores?|porosity|voids?|air)\b", re.IGNORECASE)
+
+Box = tuple[slice, ...]
+
+
+def check_volume(image: Microstructure) -> None:
+    if image.ndim != 3:
+        raise InputError(
+            "Effective properties need a 3D volume, and this is a 2D section. Grow a volume from "
+            "it first, with Train and Reconstruct."
+        )
+
+
+def whole_box(image: Microstructure) -> Box:
+    """A large box without ignored voxels, found by peeling off the face that has most of them."""
+    bounds = [[0, length] for length in image.shape]
+    if not image.has_ignored:
+        return tuple(slice(*bound) for bound in bounds)
+    ignored = image.indices == IGNORED
+    left = np.count_nonzero(ignored)
+    least = _LEAST_KEPT * (ignored.size - left)
+    while True:
+        box = tuple(slice(*bound) for bound in bounds)
+        inside = ignored[box]
+        if inside.size < max(least, 1):
+            raise InputError(
+                "Ignored voxels lie inside the specimen, and what they hide would change the "
+                "result. Give them a phase, or crop the volume to a box without them."
+            )
+        if not left:
+            return box
+        faces = {(axis, end): inside[plane(axis, end)] for axis in range(3) for end in (0, -1)}
+        axis, end = max(faces, key=lambda face: (faces[face].mean(), -faces[face].size))
+        left -= np.count_nonzero(faces[axis, end])
+        bounds[axis][end] += 1 if end == 0 else -1
+
+
+def describe_box(box: Box) -> str:
+    ranges = zip(AXES[::-1], box, strict=True)
+    listed = ", ".join(f"{axis} {part.start} to {part.stop - 1}" for axis, part in ranges)
+    return f"The volume has ignored voxels, so only a box without them was solved: {listed}."
+
+
+def likely_pore(image: Microstructure) -> int:
+    """The label value of the phase that is named as a pore, or else the lowest."""
+    named = (phase for phase in image.phases if _PORE_NAME.search(phase.name))
+    return next(named, image.phases[0]).value
+
+
+def pore_phases(image: Microstructure, pore: int | Collection[int]) -> Array:
+    """Whether each phase is pore."""
+    values = list(pore) if isinstance(pore, Collection) else [pore]
+    if not values:
+        raise InputError("No phase is marked as pore. Choose at least one.")
+    return np.isin(np.arange(len(image.phases)), [image.index_of(value) for value in values])
+
+
+def doubts_about(indices: Array, periodic: bool) -> list[str]:
+    """Warn of faces that are joined but do not match, or of a sample of too few features."""
+    changes, seams = [], []
+    for axis, name in enumerate(AXES[::-1]):
+        differs = indices != np.roll(indices, 1, axis)
+        rates = (
+            np.count_nonzero(differs, axis=tuple({0, 1, 2} - {axis})) / differs.take(0, axis).size
+        )
+        changes.append(rates[1:].sum())
+        if rates[0] > 1.5 * rates[1:].max(initial=0) + 0.02:
+            seams.append(name)
+    if periodic and seams:
+        return [
+            f"Opposite faces do not match along {' and '.join(seams[::-1])}, and joining them cuts "
+            "paths, which lowers the result. Sealed boundaries suit a scan better."
+        ]
+    if not periodic and 0 < max(changes) < _FEW_FEATURES:
+        return [
+            f"A line through the volume meets only {max(changes):.1f} phase boundaries on average, "
+            "so the result describes this piece and may not represent the material."
+        ]
+    return []
