@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..microstructure import MAX_PHASES, InputError
 from .picture import LABEL_RANGE
-from .shades import coordinates
+from .shades import coordinates, packed, unpacked
 
 _RARE = 0.005  # share of the pixels below which a scattered shade is a stray
 _COMMON = 0.15  # and above which no shade is
@@ -88,7 +88,7 @@ def find_levels(planes: NDArray[Any], coloured: bool, lossy: bool) -> NDArray[An
     points = coordinates(shades.values, coloured)
     width = _PEAK_WIDTH * float(np.ptp(points, axis=1).max())
     levels = shades.values[:0] if lossy else _exact_levels(planes, shades, coloured)
-    smooth = Histogram.of(plane[_is_smooth(plane, coloured, 3.5 * width)] for plane in planes)
+    smooth = Histogram.of(_smooth_shades(plane, coloured, 3.5 * width) for plane in planes)
     levels = _with_peaks(levels, smooth, coloured, width, _SMALLEST_PEAK)
     if lossy and not coloured:  # a phase may be too thin to be smooth anywhere
         levels = _with_peaks(levels, shades, coloured, width, _RARE * planes.size)
@@ -152,11 +152,16 @@ def _with_peaks(
     return levels
 
 
-def _is_smooth(plane: NDArray[Any], coloured: bool, tolerance: float) -> NDArray[np.bool_]:
+def _smooth_shades(plane: NDArray[Any], coloured: bool, tolerance: float) -> NDArray[Any]:
+    """The median shade around each pixel that is not on a boundary."""
     from scipy import ndimage
 
     ranges = ndimage.morphological_gradient(coordinates(plane, coloured), size=(1, 3, 3))
-    return ranges.max(axis=0) <= tolerance
+    if coloured:
+        medians = packed(ndimage.median_filter(unpacked(plane), (3, 3, 1)))
+    else:
+        medians = ndimage.median_filter(plane, 3)
+    return medians[ranges.max(axis=0) <= tolerance]
 
 
 def _neighbourhoods(numbers: NDArray[Any], value: Any) -> NDArray[Any]:

@@ -48,8 +48,8 @@ def shades_of(picture: Picture) -> Shades:
                 notes.append(f"{share} are transparent: taken as a phase.")
     if unused is not None:
         numbers = np.where(unused, numbers.flat[np.argmin(unused)], numbers)
-    if numbers.dtype == bool:
-        numbers = numbers.astype(np.uint8)
+    if numbers.dtype in (bool, np.float16):  # which the image filters do not take
+        numbers = numbers.astype(np.uint8 if numbers.dtype == bool else np.float32)
     return Shades(numbers, coloured, unused, tuple(notes))
 
 

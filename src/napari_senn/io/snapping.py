@@ -10,6 +10,7 @@ from ..microstructure import Job, Progress
 from .shades import coordinates
 
 _BLOCK = 8  # JPEG's
+_BLURRED_CHROMA = 0.4  # JPEG smears colour across boundaries, but not brightness
 
 
 @dataclass(eq=False)
@@ -47,13 +48,15 @@ def snap_job(
     """Snap a stack of images to these shades."""
     from scipy import ndimage
 
-    centres = coordinates(levels, coloured)
+    weights = np.float32([1, _BLURRED_CHROMA, _BLURRED_CHROMA] if coloured and lossy else [1])
+    centres = coordinates(levels, coloured) * weights[:, None]
     apart = np.linalg.norm(centres[:, :, None] - centres[:, None], axis=0)
     gaps = np.where(apart > 0, apart, np.inf).min(axis=1)
+    tolerance = (0.05 if coloured and lossy else 0.01) * apart.max()
     result = Snapped(np.empty(planes.shape, np.uint8), *np.zeros((2, len(levels)), np.int64))
     for number, plane in enumerate(planes):
         yield Progress("Merging stray shades", number / len(planes))
-        points = coordinates(plane, coloured)
+        points = coordinates(plane, coloured) * weights[:, None, None]
         distances = np.stack([np.linalg.norm(points - c[:, None, None], axis=0) for c in centres.T])
         nearest = distances.argmin(axis=0)
         changed = plane != levels[nearest]
@@ -66,7 +69,6 @@ def snap_job(
         result.adrift += int(ndimage.minimum_filter(changed, 5).sum())
         phases, brightness = _blocks(nearest), _blocks(points[0] - centres[0][nearest])
         pure = np.ptp(phases, axis=1) == 0
-        tolerance = 0.01 * apart.max()
         flat = (np.ptp(brightness, axis=1) <= tolerance) & (abs(brightness[:, 0]) <= 3 * tolerance)
         result.pure_blocks += np.bincount(phases[pure, 0], minlength=len(levels))
         result.flat_blocks += np.bincount(phases[pure & flat, 0], minlength=len(levels))

@@ -18,25 +18,30 @@ from . import dialogs
 from .layers import add_microstructure, calibration, microstructure_of
 from .panel import Panel
 
+OnOpened = Callable[[Layer], None]
+
 _FILE_TYPES = "Images (*.tif *.tiff *.png *.bmp *.jpg *.jpeg *.npy *.npz *.mat);;All files (*)"
 _TO_SEGMENT = "It is not segmented yet: turn it into phases with Plugins > SENN > Segment."
 
 
-def open_button(panel: Panel, if_unsegmented: str = _TO_SEGMENT) -> PushButton:
-    """Opens a file as phases, or as an Image layer with this advice if it is not segmented."""
+def open_button(panel: Panel, on_opened: OnOpened | None = None) -> PushButton:
+    """Opens a file as phases, or as an Image layer if it is not segmented.
+
+    A panel that gives ``on_opened`` takes any image. Others point the user to Segment.
+    """
     return panel.button(
         "Open image…",
         f"Open a {FORMATS} file, with its pixel size if it has one.",
-        lambda: _open(panel, dialogs.ask_open(panel, "Open image", _FILE_TYPES), if_unsegmented),
+        lambda: _open(panel, dialogs.ask_open(panel, "Open image", _FILE_TYPES), on_opened),
     )
 
 
-def open_folder_button(panel: Panel, if_unsegmented: str = _TO_SEGMENT) -> PushButton:
+def open_folder_button(panel: Panel, on_opened: OnOpened | None = None) -> PushButton:
     """The same for a folder of numbered slices."""
     return panel.button(
         "Open slices…",
         "Open a folder of numbered images, such as slice_1.png, slice_2.png, as one stack.",
-        lambda: _open(panel, dialogs.ask_folder(panel, "Open a folder of slices"), if_unsegmented),
+        lambda: _open(panel, dialogs.ask_folder(panel, "Open a folder of slices"), on_opened),
     )
 
 
@@ -62,19 +67,19 @@ def describe_phases(image: Microstructure) -> str:
     return ", ".join(f"{phase.name} {100 * share:.3g}%" for phase, share in shares)
 
 
-def _open(panel: Panel, path: Path | None, if_unsegmented: str) -> None:
+def _open(panel: Panel, path: Path | None, on_opened: OnOpened | None) -> None:
     if path is None:
         return
 
     def show(image: Microstructure | Picture) -> None:
         name = path.name if path.is_dir() else path.stem.removesuffix(".ome")
         if isinstance(image, Microstructure):
-            add_microstructure(panel.viewer, image, name)
+            layer = add_microstructure(panel.viewer, image, name)
             outcome = f"{describe_phases(image)}."
         else:
             placing = calibration(image.voxel_size, len(image.shape))
-            panel.viewer.add_image(image.pixels, name=name, rgb=image.coloured, **placing)
-            outcome = if_unsegmented
+            layer = panel.viewer.add_image(image.pixels, name=name, rgb=image.coloured, **placing)
+            outcome = "It is not segmented yet." if on_opened else _TO_SEGMENT
         panel.viewer.reset_view()
         size = f" of {image.voxel_size[-1]:.4g} µm" if image.voxel_size else ""
         opened = f"Opened {path.name}: {describe_shape(image.shape)} pixels{size}."
@@ -82,6 +87,8 @@ def _open(panel: Panel, path: Path | None, if_unsegmented: str) -> None:
         panel.status.say(
             " ".join([opened, outcome, *image.notes]), "warning" if needs_care else "plain"
         )
+        if on_opened is not None:
+            on_opened(layer)
 
     panel.runner.start(_open_job(path), show)
 

@@ -1,0 +1,1 @@
+"""From a grey or colour micrograph to phases."""

@@ -1,0 +1,72 @@
+"""Synthetic examples of what boundaries look like.
+
+People paint the insides of phases, but nearly all errors are at boundaries. Worst is the blurred
+edge from dark to bright, which a forest that has seen only insides takes for the middle phase. So
+we make a random image with the strokes' brightness and noise and the micrograph's blur, in which
+every pixel's phase is known, and let the forest learn from that too.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, stats
+
+from .cleaning import middle_of
+from .features import Features, features_of
+from .shading import Grey
+
+_SIDE = 160
+_FEATURE_SIZE = 4  # pixels
+_GRAIN = 1.5  # pixels: the width of the noise that smoothing does not remove
+_EXAMPLES = 5000
+_LEAST_AGREEMENT = 0.75
+# The share of the variance of white and of grainy noise that a blur of one pixel leaves.
+_WHITE_LEFT, _GRAIN_LEFT = 1 / (4 * np.pi), _GRAIN**2 / (_GRAIN**2 + 1)
+
+
+def blur_of(grey: Grey) -> float:
+    """The width (σ, in pixels) of the sharpest edges, from their slope at two scales."""
+    middle = middle_of(grey, 512)
+    fine, coarse = (ndimage.gaussian_gradient_magnitude(middle, scale) for scale in (1, 2))
+    edges = (coarse > np.quantile(coarse, 0.98)) & (
+        coarse >= 0.93 * ndimage.maximum_filter(coarse, 3)
+    )
+    if not edges.any():
+        return 1.0
+    # An edge's slope at the scale s goes as 1 / sqrt(blur² + s²).
+    ratio = np.median(fine[edges] / coarse[edges]) ** 2
+    return float(np.sqrt(np.clip((4 - ratio) / max(ratio - 1, 1e-3), 0.04, 16)))
+
+
+def boundary_examples(
+    pixels: Features, smooth: Features, phases: NDArray[np.intp], blur: float
+) -> tuple[Features, NDArray[np.intp]] | None:
+    """Features and phases of synthetic pixels, or None if brightness is not what marks a phase.
+
+    ``pixels`` and ``smooth`` are the painted pixels' channels, before and after a blur of 1 pixel.
+    """
+    members = [phases == phase for phase in range(phases.max() + 1)]
+    levels = np.array([np.median(smooth[member], axis=0) for member in members])
+    nearest = np.linalg.norm(smooth[:, None] - levels, axis=-1).argmin(axis=1)
+    if min(np.mean(nearest[member] == phases[member]) for member in members) < _LEAST_AGREEMENT:
+        return None
+    whole, left = (
+        np.array([stats.median_abs_deviation(values[m], scale="normal") ** 2 for m in members])
+        for values in (pixels, smooth)
+    )
+    grainy = ((left - _WHITE_LEFT * whole) / (_GRAIN_LEFT - _WHITE_LEFT)).clip(0, whole)
+
+    random = np.random.default_rng(0)
+
+    def noise(count: int, width: float) -> NDArray[np.float64]:
+        field = ndimage.gaussian_filter(
+            random.normal(size=(_SIDE, _SIDE, count)), width, axes=(0, 1)
+        )
+        return field / field.std()
+
+    truth = noise(len(members), _FEATURE_SIZE).argmax(axis=-1)
+    image = ndimage.gaussian_filter(levels[truth], blur, axes=(0, 1))
+    image += np.sqrt(whole - grainy)[truth] * noise(levels.shape[1], 0)
+    image += np.sqrt(grainy)[truth] * noise(levels.shape[1], _GRAIN)
+    chosen = random.choice(truth.size, _EXAMPLES, replace=False)
+    features = features_of(image.astype(np.float32)).reshape(truth.size, -1)
+    return features[chosen], truth.ravel()[chosen]

@@ -1,0 +1,73 @@
+"""One section of a micrograph, made ready to segment."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+from skimage.restoration import denoise_tv_chambolle
+
+from .recipe import Denoising
+from .shading import Grey, evened
+
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+
+
+@dataclass(eq=False)
+class Section:
+    """Channels ordered (y, x, channel), with what has been computed from them so far."""
+
+    channels: NDArray[np.float32]
+    used: NDArray[np.bool_]
+    was_shaded: bool = False
+    feature_bands: dict[int, NDArray[np.float32]] = field(default_factory=dict)
+    _denoised: dict[Denoising, Grey] = field(default_factory=dict)
+
+    @classmethod
+    def prepare(cls, pixels: NDArray[Any], used: NDArray[np.bool_], even_shading: bool) -> Self:
+        """From grey, RGB or RGBA pixels. NaN and transparent pixels are masked."""
+        channels = np.atleast_3d(pixels).astype(np.float32)
+        used = used & np.isfinite(channels).all(axis=-1)
+        if channels.shape[-1] == 4 and channels[..., 3].any():
+            used &= channels[..., 3] > 0
+        channels = np.nan_to_num(channels[..., :3], posinf=0, neginf=0)
+        if np.all(channels == channels[..., :1]):
+            channels = channels[..., :1]
+        if used.any() and not used.all():  # or filters would smear a scale bar into the specimen
+            nearest = ndimage.distance_transform_edt(
+                ~used, return_distances=False, return_indices=True
+            )
+            channels = channels[*nearest]
+        planes = list(np.moveaxis(channels, -1, 0))
+        corrected = [evened(plane, used) for plane in planes] if even_shading else planes
+        was_shaded = any(new is not old for new, old in zip(corrected, planes, strict=True))
+        return cls(np.stack(corrected, axis=-1), used, was_shaded)
+
+    @cached_property
+    def grey(self) -> Grey:
+        return self.channels[..., 0] if self.channels.shape[-1] == 1 else self.channels @ _LUMA
+
+    def denoised(self, method: Denoising) -> Grey:
+        if method not in self._denoised:
+            self._denoised[method] = self._denoise(method)
+        return self._denoised[method]
+
+    def _denoise(self, method: Denoising) -> Grey:
+        grey = self.grey
+        if method is Denoising.GAUSSIAN:
+            return ndimage.gaussian_filter(grey, 1.5)
+        if method is Denoising.MEDIAN:
+            return ndimage.median_filter(grey, 5)
+        if method is Denoising.NONE or not self.used.any():
+            return grey
+        # This second difference is blind to straight edges, and has six times the noise's spread.
+        curvature = ndimage.correlate(grey, np.outer([1, -2, 1], [1, -2, 1]))
+        noise = np.median(abs(curvature[self.used])) / (6 * 0.6745)
+        if noise == 0:
+            return grey
+        if method is Denoising.EDGE_PRESERVING:
+            return denoise_tv_chambolle(grey / noise, weight=2, max_num_iter=40) * noise
+        # Just enough to bring the noise to about a twelfth of the image's spread.
+        return ndimage.gaussian_filter(grey, min(3.4 * noise / grey[self.used].std(), 2.5))

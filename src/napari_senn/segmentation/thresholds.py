@@ -1,0 +1,91 @@
+"""Multi-Otsu thresholds."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, signal
+from skimage.filters import threshold_multiotsu
+
+from ..microstructure import InputError
+from .shading import Grey
+
+_BINS = 256
+_SEARCH_BINS = {2: 256, 3: 256, 4: 128, 5: 64}  # the search grows as bins ** (phases - 1)
+_FEWEST_SEARCH_BINS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class GreyHistogram:
+    counts: NDArray[np.int64]
+    edges: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, values: Grey) -> Self:
+        """A few hot or dead pixels are counted in the end bins, and do not stretch the range."""
+        sample = values[:: len(values) // 1_000_000 + 1].astype(float)
+        low, high = np.quantile(sample, [0.0005, 0.9995], method="nearest")
+        if low == high:
+            low, high = sample.min(), sample.max()
+        if low == high:
+            raise InputError("Every pixel has the same grey value. Choose another image or area.")
+        edges = np.linspace(low, high, _BINS + 1)
+        if np.all(sample % 1 == 0):  # as many whole numbers in each bin, or it looks like a comb
+            width = np.ceil((high - low + 1) / _BINS)
+            edges = np.arange(low - 0.5, high + width, width)
+        return cls(np.histogram(sample.clip(low, high), edges)[0], edges)
+
+    @property
+    def centres(self) -> NDArray[np.float64]:
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
+    def peak_count(self) -> int:
+        """A first guess at the number of phases."""
+        heights = np.sqrt(np.pad(self._smoothed(), 1))
+        peaks, _ = signal.find_peaks(heights, prominence=0.06 * heights.max())
+        return int(np.clip(len(peaks), 2, 5))
+
+    def otsu_thresholds(self, phase_count: int) -> tuple[float, ...]:
+        """The thresholds that make the variance within the phases least."""
+        filled = np.flatnonzero(self.counts)
+        if len(filled) < phase_count:
+            raise InputError(
+                f"The image has too few grey levels for {phase_count} phases. Ask for fewer."
+            )
+        step = -(-len(self.counts) // _SEARCH_BINS.get(phase_count, _FEWEST_SEARCH_BINS))
+        coarse = np.add.reduceat(self.counts, np.arange(0, len(self.counts), step))
+        if np.count_nonzero(coarse) < phase_count:
+            cuts = filled[np.linspace(0, len(filled), phase_count + 1).astype(int)[1:-1]]
+        else:
+            histogram = (coarse / coarse.sum(), np.arange(len(coarse)))
+            cuts = step * (threshold_multiotsu(classes=phase_count, hist=histogram) + 1)
+        thresholds = self.edges[np.minimum(cuts, len(self.counts))]
+        # At the optimum each threshold is midway between two phases' means. Settling there refines
+        # a coarse search, and centres a threshold in an empty valley.
+        for _ in range(50):
+            phases = np.searchsorted(thresholds, self.centres)
+            sizes = np.bincount(phases, self.counts, phase_count)
+            if not sizes.all():
+                break
+            means = np.bincount(phases, self.counts * self.centres) / sizes
+            thresholds = (means[1:] + means[:-1]) / 2
+        return tuple(thresholds.tolist())
+
+    def has_valleys_at(self, thresholds: tuple[float, ...]) -> bool:
+        """Whether each threshold lies well below the peaks of the phases on both its sides."""
+        heights = self._smoothed()
+        cuts = np.searchsorted(self.centres, thresholds).clip(0, len(heights) - 1)
+        peaks = np.array([part.max(initial=0) for part in np.split(heights, cuts)])
+        return bool(np.all(heights[cuts] <= 0.7 * np.minimum(peaks[1:], peaks[:-1])))
+
+    def _smoothed(self) -> NDArray[np.float64]:
+        return ndimage.gaussian_filter1d(self.counts.astype(float), len(self.counts) / 100)
+
+
+def thresholded(grey: Grey, thresholds: tuple[float, ...]) -> NDArray[np.uint8]:
+    """For each pixel, the number of thresholds that it is brighter than."""
+    indices = np.zeros(grey.shape, np.uint8)
+    for threshold in thresholds:
+        indices += grey > threshold
+    return indices
