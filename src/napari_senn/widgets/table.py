@@ -1,5 +1,6 @@
 """A read-only, sortable table of a DataFrame, with Copy and Save."""
 
+from collections.abc import Callable
 from html import escape
 from typing import Any
 
@@ -21,7 +22,7 @@ from .panel import Message
 from .runner import explain
 
 _Role = Qt.ItemDataRole
-_WIDEST_COLUMN = 260
+_WIDEST_COLUMN = 560
 
 
 def cell_text(value: Any) -> str:
@@ -155,9 +156,11 @@ class Table(QWidget):
         """Show a table, with a tooltip and a text colour ("" for the usual) for each row."""
         self._model.fill(table, tips, colours)
         self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        self.view.resizeColumnsToContents()
-        for column in range(table.shape[1]):
-            self.view.setColumnWidth(column, min(self.view.columnWidth(column), _WIDEST_COLUMN))
+        for column, name in enumerate(table.columns):
+            # Qt's own sizing leaves room in every heading for a sort arrow.
+            heading = self.view.fontMetrics().horizontalAdvance(str(name)) + 12
+            width = max(self.view.sizeHintForColumn(column), heading)
+            self.view.setColumnWidth(column, min(width, _WIDEST_COLUMN))
         for button in (self.copy_button, self.save_button):
             button.setEnabled(not table.empty)
         self.message.say("")
@@ -178,12 +181,21 @@ class Table(QWidget):
         self.message.say(f"Copied {len(table)} row{'' if len(table) == 1 else 's'}.")
 
     def _save(self) -> None:
-        path = dialogs.ask_save(self, "Save table", self._file_name, FILE_TYPES)
-        if path is None:
-            return
-        try:
-            write_table(path, self.table, overwrite=True)
-        except Exception as error:
-            self.message.say(explain(error), "error")
-        else:
-            self.message.say(f"Saved {path.name}.")
+        report(lambda: save_table(self, self.table, self._file_name), self.message)
+
+
+def save_table(parent: QWidget, table: pd.DataFrame, file_name: str) -> str:
+    """Ask where to save a table, save it, and say what was done."""
+    path = dialogs.ask_save(parent, "Save table", file_name, FILE_TYPES)
+    if path is None:
+        return ""
+    write_table(path, table, overwrite=True)
+    return f"Saved {path.name}."
+
+
+def report(action: Callable[[], str | None], message: Message) -> None:
+    """Run an action, and show what it returns or why it failed."""
+    try:
+        message.say(action() or "")
+    except Exception as error:
+        message.say(explain(error), "error")

@@ -1,0 +1,163 @@
+"""Local thickness: the diameter of the largest ball inside a phase that covers each voxel.
+
+A ball is centred on a voxel, and holds the voxels nearer than the nearest one of another phase.
+"""
+
+from itertools import product
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from ..microstructure import IGNORED
+from .distance import squared_distances
+from .results import ABSENT, Measurement
+from .specimen import Specimen, distribution_errors, estimate
+
+_INSIDE = 1 - 1e-6  # so that rounding never lets a ball take in the voxel that limits it
+_TABLE_POINTS = 1 << 18
+_LAYERS_AT_ONCE = 16
+
+
+def local_thickness(specimen: Specimen, phase: int) -> list[Measurement]:
+    keys = [
+        specimen.key(name, phase)
+        for name in ("mean_local_thickness", "local_thickness_distribution")
+    ]
+    fraction = specimen.fractions[phase]
+    if fraction in (0, 1):
+        note = "This phase fills the image, so nothing limits its size." if fraction else ABSENT
+        return [Measurement(key, note=note) for key in keys]
+    mask = specimen.indices == phase
+    squares = squared_distances(specimen, ~mask & (specimen.indices != IGNORED))
+    squares *= mask
+    radii = covering_radii(specimen, squares)
+
+    finest = specimen.spacing.min()
+    sums, counts = np.zeros(specimen.block_count), np.zeros(int(2 * radii.max()) + 2)
+    blocks = np.add.outer(*specimen.blocks[1:])
+    for layer, inside, block in zip(radii, mask, specimen.blocks[0], strict=True):
+        diameters = 2.0 * layer[inside]
+        sums += np.bincount(block + blocks[inside], diameters, len(sums))
+        counts += np.bincount(np.ceil(diameters * _INSIDE).astype(np.intp), None, len(counts))
+    mean, error = estimate(sums, specimen.block_voxels[:, phase], finest)
+    counts = np.trim_zeros(counts, "b")
+    lengths, cumulative = np.arange(len(counts)) * finest, np.cumsum(counts) / counts.sum()
+    errors = distribution_errors(cumulative, lengths, error)
+    return [
+        Measurement.number(keys[0], mean, error, weight=fraction),
+        Measurement.curve(keys[1], lengths, cumulative, errors, weight=fraction),
+    ]
+
+
+def covering_radii(specimen: Specimen, squares: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The radius of the largest ball that covers each voxel, from each ball's squared radius."""
+    sides = specimen.spacing / specimen.spacing.min()
+    moves = np.array(sorted(product((-1, 0, 1), repeat=3), key=np.count_nonzero)[1:])
+    moves = moves[(moves[:, 0] == 0) | (specimen.ndim == 3)]
+    needed = _radii_that_contain(specimen, sides, moves, float(squares.max()))
+    kept = np.zeros(specimen.shape, bool)
+    _keep_uncontained(squares, moves, needed, kept)
+    centres = np.flatnonzero(kept)
+    centres = centres[np.argsort(-squares.ravel()[centres])]
+    sizes = squares.ravel()[centres].astype(float)
+    places = np.column_stack(np.unravel_index(centres, specimen.shape))
+    reach = np.sqrt(sizes) / sides[0]
+
+    radii = np.zeros(specimen.shape, np.float32)
+    depth = specimen.shape[0]
+    for start in range(0, depth, _LAYERS_AT_ONCE):
+        gap = np.abs(places[:, 0] - (start + _LAYERS_AT_ONCE / 2))
+        gap = np.minimum(gap, np.abs(depth - gap)) if specimen.periodic else gap
+        near = gap <= reach + _LAYERS_AT_ONCE / 2
+        balls = places[near], sizes[near]
+        for z in range(start, min(start + _LAYERS_AT_ONCE, depth)):
+            specimen.checkpoint()
+            scratch = np.zeros(radii[z].shape), np.zeros(radii[z].shape[::-1], np.int32)
+            _paint_layer(*balls, sides, z, depth, specimen.periodic, *scratch, radii[z])
+    return radii
+
+
+def _radii_that_contain(
+    specimen: Specimen, sides: NDArray, moves: NDArray, largest: float
+) -> NDArray[np.float32]:
+    """By squared radius, rounded up, and move: what a neighbour's must exceed to contain the ball.
+
+    It counts voxels, and so rules out far more balls than the geometry of true spheres would.
+    Balls too large for the table are all kept.
+    """
+    limit = min(np.sqrt(largest) + 1, _TABLE_POINTS ** (1 / specimen.ndim))
+    extent = np.where(np.array(specimen.shape) > 1, limit / sides + 1, 1).astype(int)
+    points = np.indices(tuple(extent)).reshape(3, -1).T * sides
+    first_ball = ((points**2).sum(axis=1) / _INSIDE).astype(np.intp) + 1
+    rows = int(limit**2) + 1
+    points, first_ball = points[first_ball < rows], first_ball[first_ball < rows]
+    kinds, kind_of_move = np.unique(np.abs(moves), axis=0, return_inverse=True)
+    needed = np.zeros((len(kinds), rows))
+    for row, kind in zip(needed, kinds, strict=True):
+        np.maximum.at(row, first_ball, ((points + kind * sides) ** 2).sum(axis=1))
+    needed = np.maximum.accumulate(needed, axis=1)[kind_of_move.ravel()] / _INSIDE
+    return np.ascontiguousarray(needed.T, np.float32)
+
+
+@njit(nogil=True, cache=True)
+def _keep_uncontained(squares: NDArray, moves: NDArray, needed: NDArray, kept: NDArray) -> None:
+    depth, height, width = squares.shape
+    for z in range(depth):
+        for y in range(height):
+            for x in range(width):
+                square = squares[z, y, x]
+                keep, row = square > 0, int(np.ceil(square))
+                if keep and row < len(needed):
+                    for move in range(len(moves)):
+                        k, j, i = z + moves[move, 0], y + moves[move, 1], x + moves[move, 2]
+                        inside = 0 <= k < depth and 0 <= j < height and 0 <= i < width
+                        if inside and squares[k, j, i] > max(needed[row, move], square):
+                            keep = False
+                            break
+                kept[z, y, x] = keep
+
+
+@njit(nogil=True, cache=True)
+def _paint_layer(
+    places: NDArray,
+    sizes: NDArray,
+    sides: NDArray,
+    z: int,
+    depth: int,
+    periodic: bool,
+    discs: NDArray,
+    spans: NDArray,
+    radii: NDArray,
+) -> None:
+    """Paint balls, largest first, as discs made of spans along x.
+
+    ``discs`` and ``spans`` hold the widest so far about each centre. Only what a later, smaller
+    ball adds to them is painted.
+    """
+    height, width = radii.shape
+    for ball in range(len(sizes)):
+        gap, y, x = abs(places[ball, 0] - z), places[ball, 1], places[ball, 2]
+        if periodic:
+            gap = min(gap, depth - gap)
+        disc = sizes[ball] * _INSIDE - (gap * sides[0]) ** 2
+        if disc <= 0 or disc <= discs[y, x]:
+            continue
+        discs[y, x] = disc
+        radius, rows = np.float32(np.sqrt(sizes[ball])), int(np.sqrt(disc) / sides[1])
+        rows = min(rows, height - 1)
+        for offset in range(-rows, rows + 1):
+            row = y + offset
+            if not 0 <= row < height:
+                if not periodic:
+                    continue
+                row %= height
+            span = int(np.sqrt(max(disc - (offset * sides[1]) ** 2, 0.0)) / sides[2]) + 1
+            for step in range(spans[x, row], min(span, width)):
+                for column in (x - step, x + step):
+                    if not 0 <= column < width:
+                        if not periodic:
+                            continue
+                        column %= width
+                    radii[row, column] = max(radii[row, column], radius)
+            spans[x, row] = max(spans[x, row], span)
