@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import locale
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -56,8 +57,11 @@ def read_columns(path: AnyPath, columns: Sequence[Column]) -> list[tuple[int, di
                 if _unit_in(cell, column) is not None
             ]
             if len({column.name for column, _ in found}) > 1 and found[0][0] is columns[0]:
-                factors = _factors(found, cells, f"{path}, line {line}")
                 body = _body(rows[position + 1 :], cells, path)
+                if len(body) > 1 and _holds_units(units := body[0][1], found):
+                    cells = [f"{cell} ({unit})" for cell, unit in zip(cells, units, strict=False)]
+                    del body[0]
+                factors = _factors(found, cells, f"{path}, line {line}")
                 return _values(body, found, factors, delimiter, path)
     names = ", ".join(column.name for column in columns)
     raise InputError(f"{path} has no row of headings. Give it the columns {names}.")
@@ -129,15 +133,17 @@ def _decode(data: bytes) -> str:
             return data.decode(encoding, "replace")
     if data.count(0) > len(data) // 4:
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    text = data.decode("utf-8-sig", "replace")
+    damaged = text.count("\ufffd")
+    if 2 * damaged <= sum(not character.isascii() for character in text):
+        return text
+    own = locale.getencoding()  # on Windows, the code page that spreadsheets save in
+    return data.decode(own if own.startswith("cp") else "cp1252", "replace")
 
 
 def _trim(cell: str) -> str:
     """Also undoes the apostrophe that keeps a spreadsheet from running text."""
-    cell = cell.replace("\ufeff", "").replace("\u200b", "").strip()
+    cell = " ".join(cell.replace("\ufeff", "").replace("\u200b", "").split())
     return re.sub(r"^'(?=[=+\-@\d])", "", cell)
 
 
@@ -152,6 +158,12 @@ def _unit_in(heading: str, column: Column) -> str | None:
     units = "|".join(column.units)
     match = re.fullmatch(f"(?:{column.spellings})(?:in)?(?P<unit>{units})", _letters(heading))
     return match["unit"] if match else None
+
+
+def _holds_units(cells: list[str], found: list[tuple[Column, int]]) -> bool:
+    """Whether a row under the headings has words where the numbers should be."""
+    numbers = [cells[index] for column, index in found if column.numeric]
+    return not any(map(_NUMBER.fullmatch, numbers))
 
 
 def _factors(found: list[tuple[Column, int]], headings: list[str], place: str) -> dict[str, float]:
@@ -170,14 +182,14 @@ def _factors(found: list[tuple[Column, int]], headings: list[str], place: str) -
 
 
 def _body(rows: Rows, headings: list[str], path: AnyPath) -> Rows:
-    """Leave out empty rows, repeated headings, and remarks that fill one cell."""
+    """Leave out empty rows, repeated headings, and remarks that fill only the first cell."""
     width = max(index for index, heading in enumerate(headings) if heading) + 1
     body = []
     for line, cells in rows:
         filled = [cell for cell in cells if cell]
         if not filled or cells == headings or filled[0].startswith("#"):
             continue
-        if len(filled) == 1 and not filled[0][0].isdigit():
+        if len(filled) == 1 and cells[0] and not cells[0][0].isdigit():
             continue
         if any(cells[width:]):
             raise InputError(

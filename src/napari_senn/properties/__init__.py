@@ -1,6 +1,6 @@
 """Effective diffusivity, permeability, thermal conductivity and stiffness of a volume."""
 
-from .comparison import comparison_table
+from .comparison import comparison_table, solve_alike_job
 from .effective import common_boundary, effective_property, effective_property_job, memory_needed
 from .materials import PRESETS, Material, materials_table, read_materials
 from .result import EffectiveProperty, Field
@@ -23,4 +23,5 @@ __all__ = [
     "materials_table",
     "memory_needed",
     "read_materials",
+    "solve_alike_job",
 ]

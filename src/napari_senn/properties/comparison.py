@@ -1,14 +1,44 @@
 """Volumes side by side."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..microstructure import InputError
+from ..io.reader import naming
+from ..microstructure import InputError, Job, Microstructure, portion
+from .effective import common_boundary, effective_property_job
 from .result import EffectiveProperty
+from .settings import PropertySettings
 
 _KEYS = ["quantity", "direction", "unit"]
+
+
+def solve_alike_job(
+    images: Mapping[str, Microstructure], settings: PropertySettings, threads: int | None = None
+) -> Job[dict[str, EffectiveProperty]]:
+    """Solve named volumes with one boundary. Only the first keeps its fields."""
+    unsized = [name for name, image in images.items() if image.voxel_size is None]
+    if settings.name == "permeability" and 0 < len(unsized) < len(images):
+        raise InputError(
+            f"{unsized[0]} has no voxel size, so its permeability cannot be compared with the "
+            "others. Give it one in the Segment widget."
+        )
+    settings = replace(settings, boundary=settings.boundary or common_boundary(images.values()))
+    jobs = {}
+    for name, image in images.items():
+        jobs[name] = effective_property_job(image, settings, threads)
+        settings = replace(settings, fields=None)
+        with naming(name):
+            event = next(jobs[name])  # checks the input, so that no long solve is wasted
+        yield event
+    sizes = np.cumsum([0, *(image.indices.size for image in images.values())])
+    results = {}
+    for number, (name, job) in enumerate(jobs.items()):
+        start, stop = sizes[number : number + 2] / sizes[-1]
+        results[name] = yield from portion(job, start, stop, f"{name}: " if len(jobs) > 1 else "")
+    return results
 
 
 def comparison_table(

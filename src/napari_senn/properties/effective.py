@@ -32,7 +32,8 @@ from .tensors import AXES, VOIGT_NAMES
 # The solvers' row for each of the user's, and the other way round: arrays are (z, y, x).
 _ROWS = (2, 1, 0, 5, 4, 3)
 _VOXELS_PER_THREAD = 50_000  # fewer are not worth waking a thread for
-_FIELD_BYTES = 40  # per voxel
+_FIELD_BYTES = 30  # per voxel
+_WAVE_BYTES = 64  # per entry of a transform matrix, which matters only in a long, thin volume
 
 
 def effective_property(
@@ -100,7 +101,8 @@ def common_boundary(images: Iterable[Microstructure]) -> str:
 def memory_needed(name: str, shape: Sequence[int], fields: bool = False) -> int:
     """The most bytes that a solve takes."""
     voxels = math.prod(length + 1 for length in shape)
-    return voxels * (PROPERTIES[name].bytes_per_voxel + fields * _FIELD_BYTES)
+    waves = _WAVE_BYTES * max(shape) ** 2 if name == "stiffness" else 0
+    return voxels * (PROPERTIES[name].bytes_per_voxel + fields * _FIELD_BYTES) + waves
 
 
 def effective_property_job(
@@ -118,7 +120,7 @@ def effective_property_job(
     notes += physics.notes + doubts_about(image.indices, periodic)
     yield Progress("Finding the paths through", 0.0)
 
-    tolerance = settings.tolerance or settings.kind.tolerance
+    tolerance = settings.allowed_error
     mean_side = math.prod(image.spacing) ** (1 / 3)
     sides = tuple(
         side / mean_side if len(set(image.spacing)) > 1 else 1.0 for side in image.spacing

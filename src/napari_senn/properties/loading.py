@@ -58,7 +58,7 @@ def load_in_turn(
         if with_fields and row == rows[0]:
             outcome.fields = problem.fields(row, solution)
         work[row, row] = solution.energy
-        partners = [other for other in np.flatnonzero(coupled[row] & carried) if other != row]
+        partners = [k for k in range(size) if k != row and coupled[row, k] and carried[k]]
         if partners:
             response = problem.response(row, loads[row], solution)
             for other in partners:

@@ -61,9 +61,9 @@ class Material:
 
 AnyMaterials = AnyPath | Mapping[int, Material | Mapping[str, Any]]
 
-# The constituents in Fu and Tan's three examples. They give conductivities for the cement only.
+# The constituents in Fu and Tan's three examples. Only the cement's have a conductivity there.
 PRESETS = (
-    Material("Empty pore", 0.0, 0.0),
+    Material("Empty pore", 0.0, 0.0, 0.0),
     Material("Silver", 76.0, 0.38),
     Material("PTFE", 0.5, 0.46),
     Material("YSZ", 215.0, 0.317),

@@ -28,15 +28,18 @@ class Paths:
 
     def through(self, axis: int | None = None) -> Array:
         """The voxels of the clusters that lead through along this axis, or along any."""
-        return (self.leads.any(axis=1) if axis is None else self.leads[:, axis])[self._pieces]
+        return self._leading(axis)[self._pieces]
 
     def anchors(self) -> Array:
         """The flat index of one voxel in each cluster that leads through a periodic volume."""
         on_face = np.zeros(self._pieces.shape, bool)
         on_face[0] = on_face[:, 0] = on_face[:, :, 0] = True
         voxels = np.flatnonzero(on_face)
-        voxels = voxels[self.leads.any(axis=1)[self._pieces.flat[voxels]]]
+        voxels = voxels[self._leading(None)[self._pieces.flat[voxels]]]
         return voxels[np.unique(self._cluster[self._pieces.flat[voxels]], return_index=True)[1]]
+
+    def _leading(self, axis: int | None) -> Array:
+        return self.leads.sum(axis=1) > 0 if axis is None else self.leads[:, axis]
 
     def _follow_across_faces(self, ends: list[tuple[Array, Array]]) -> None:
         """Walk from piece to piece, and see if any is met again in a different cell."""

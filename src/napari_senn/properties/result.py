@@ -118,7 +118,7 @@ class EffectiveProperty:
         return cls(
             saved["property"],
             np.array(saved["tensor"], float),
-            *(saved[key] for key in ("unit", "converged", "boundary", "tolerance")),
+            **{key: saved[key] for key in ("unit", "converged", "boundary", "tolerance")},
             bounds=np.array([saved["bounds"]["lower"], saved["bounds"]["upper"]], float),
             derived=tuple(q._replace(value=math.inf) if q.value is None else q for q in derived),
             notes=tuple(saved["notes"]),

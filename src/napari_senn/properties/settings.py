@@ -24,7 +24,7 @@ PROPERTIES = {
     "diffusivity": Kind("Diffusivity", (), 1e-4, 100),
     "permeability": Kind("Permeability", (), 1e-3, 440),
     "conductivity": Kind("Thermal conductivity", ("conductivity",), 1e-4, 110),
-    "stiffness": Kind("Stiffness", ("youngs_modulus", "poisson_ratio"), 1e-3, 300),
+    "stiffness": Kind("Stiffness", ("youngs_modulus", "poisson_ratio"), 1e-3, 250),
 }
 
 
@@ -61,6 +61,10 @@ class PropertySettings:
     @property
     def kind(self) -> Kind:
         return PROPERTIES[self.name]
+
+    @property
+    def allowed_error(self) -> float:
+        return self.tolerance or self.kind.tolerance
 
 
 def _check_choice(what: str, value: object, choices: Collection[str]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy import ndarray as Array
 
-from ..microstructure import IGNORED, InputError, Microstructure
+from ..microstructure import IGNORED, InputError, Microstructure, Phase
 from .problem import plane
 from .tensors import AXES
 
@@ -55,10 +55,13 @@ def describe_box(box: Box) -> str:
     return f"The volume has ignored voxels, so only a box without them was solved: {listed}."
 
 
+def is_named_as_pore(phase: Phase) -> bool:
+    return _PORE_NAME.search(phase.name) is not None
+
+
 def likely_pore(image: Microstructure) -> int:
     """The label value of the phase that is named as a pore, or else the lowest."""
-    named = (phase for phase in image.phases if _PORE_NAME.search(phase.name))
-    return next(named, image.phases[0]).value
+    return next(filter(is_named_as_pore, image.phases), image.phases[0]).value
 
 
 def pore_phases(image: Microstructure, pore: int | Collection[int]) -> Array:
@@ -82,7 +85,7 @@ def doubts_about(indices: Array, periodic: bool) -> list[str]:
             seams.append(name)
     if periodic and seams:
         return [
-            f"Opposite faces do not match along {' and '.join(seams[::-1])}, and joining them cuts "
+            f"Opposite faces do not match along {', '.join(seams[::-1])}, and joining them cuts "
             "paths, which lowers the result. Sealed boundaries suit a scan better."
         ]
     if not periodic and 0 < max(changes) < _FEW_FEATURES:

@@ -76,7 +76,7 @@ def _waves(count: int, periodic: bool) -> tuple[Array, Array, Array]:
     sines, cosines = np.sqrt(2 / count) * np.array([np.sin(phases), np.cos(phases)])
     if not periodic:
         cosines[[0, -1]] /= np.sqrt(2)
-    return angles, *(np.where(abs(wave) < 1e-9, 0, wave) for wave in (sines, cosines))
+    return angles, sines.round(10), cosines.round(10)  # so that what is held stays exactly still
 
 
 @njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
