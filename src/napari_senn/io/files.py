@@ -149,7 +149,8 @@ def _numbered_slices(folder: Path) -> tuple[list[Path], list[str]]:
             "The folder holds no numbered slices, such as slice_1.png, slice_2.png. Choose the "
             f"folder that holds them, as {FORMATS} files."
         )
-    paths = sorted(max(images, key=len), key=_numbers)
+    longest = max(images, key=len)
+    paths = sorted(longest, key=_numbers)
     notes = [f"Read {len(paths)} slices, from {paths[0].name} to {paths[-1].name}."]
     if others := sum(map(len, images)) - len(paths):
         notes.append(f"Left out {others} numbered images that are named differently.")

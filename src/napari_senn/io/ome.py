@@ -78,7 +78,8 @@ def write(
     if image.ndim == 3 and image.shape[0] == 1:
         # tifffile drops a lone slice's axis, unless its own description follows the OME one.
         xml = tifffile.OmeXml()
-        xml.addimage(labels.dtype, image.shape, (1, 1, *image.shape, 1), **metadata)
+        _, height, width = image.shape
+        xml.addimage(labels.dtype, image.shape, (1, 1, 1, height, width, 1), **metadata)
         description = xml.tostring(declaration=True).encode()
         options |= {"ome": False, "description": description, "metadata": {"axes": axes}}
     with atomic_write(path, overwrite=overwrite) as partial:

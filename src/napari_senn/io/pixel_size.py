@@ -10,6 +10,8 @@ from .picture import Picture
 
 Sides = dict[str, float | None]  # by axis: "X", "Y", "Z"
 
+ASSUMED_SPACING = "No slice spacing is stored, so it is taken to equal the pixel size."
+
 _MICROMETRES = {
     **dict.fromkeys(["µm", "μm", "um", "\\u00b5m", "micron", "microns", "micrometer"], 1.0),
     **dict.fromkeys(["å", "\\u00c5", "angstrom"], 1e-4),
@@ -27,9 +29,7 @@ def with_voxel_size(picture: Picture, sides: Sides) -> Picture:
         return picture
     axes = "ZYX"[-len(picture.shape) :]
     if "Z" in axes and "Z" not in known:
-        picture = picture.noting(
-            f"No slice spacing is stored, so it is taken to be the pixel size, {known['X']:.4g} µm."
-        )
+        picture = picture.noting(ASSUMED_SPACING)
     return replace(picture, voxel_size=tuple(known.get(axis, known["X"]) for axis in axes))
 
 

@@ -10,6 +10,7 @@ from ..microstructure.datatype import checked_voxel_size
 from .atomic import AnyPath
 from .files import load_job
 from .phases import microstructures, reading_job
+from .pixel_size import ASSUMED_SPACING
 
 VoxelSize = float | Sequence[float] | None
 
@@ -68,7 +69,7 @@ def read_job(
         with naming(path):
             picture = yield from portion(load_job(path, variable), start, middle)
             if voxel_size is not None:
-                notes = tuple(note for note in picture.notes if "slice spacing" not in note)
+                notes = tuple(note for note in picture.notes if note != ASSUMED_SPACING)
                 sides = checked_voxel_size(voxel_size, len(picture.shape))
                 picture = replace(picture, voxel_size=sides, notes=notes)
             job = reading_job(picture, merge_strays=merge_strays)

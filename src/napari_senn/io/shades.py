@@ -66,7 +66,9 @@ def coordinates(numbers: NDArray[Any], coloured: bool) -> NDArray[np.float32]:
     """Brightness, and for colours also chroma, along a new first axis."""
     if not coloured:
         return numbers[np.newaxis].astype(np.float32)
-    return np.tensordot(_TO_LUMA_CHROMA, unpacked(numbers), axes=(1, -1))
+    return np.tensordot(_TO_LUMA_CHROMA, unpacked(numbers), axes=(1, -1)).astype(
+        np.float32, copy=False
+    )
 
 
 def few_values(

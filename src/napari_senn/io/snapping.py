@@ -48,7 +48,7 @@ def snap_job(
     """Snap a stack of images to these shades."""
     from scipy import ndimage
 
-    weights = np.float32([1, _BLURRED_CHROMA, _BLURRED_CHROMA] if coloured and lossy else [1])
+    weights = np.array([1, _BLURRED_CHROMA, _BLURRED_CHROMA] if coloured and lossy else [1], "f4")
     centres = coordinates(levels, coloured) * weights[:, None]
     apart = np.linalg.norm(centres[:, :, None] - centres[:, None], axis=0)
     gaps = np.where(apart > 0, apart, np.inf).min(axis=1)

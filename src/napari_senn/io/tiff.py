@@ -31,7 +31,7 @@ def read_tiff(path: Path) -> Picture:
     with path.open("rb") as file, tifffile.TiffFile(file, _multifile=False) as tiff:
         if not tiff.pages:
             raise EOFError("it holds no image")
-        check_size(tiff.pages.first.shape, tiff.pages.first.dtype)
+        check_size(tiff.pages.first.shape, tiff.pages.first.dtype or np.uint8)
         series = _main_series(tiff)
         first = series[0]
         check_size((len(series), *first.shape) if len(series) > 1 else first.shape, first.dtype)
@@ -67,7 +67,7 @@ def _main_series(tiff: tifffile.TiffFile) -> list[tifffile.TiffPageSeries]:
 def _check_complete(tiff: tifffile.TiffFile, series: list[tifffile.TiffPageSeries]) -> None:
     """tifffile returns what it finds of a cut file, which would pass for a smaller image."""
     file, layout = tiff.filehandle, tiff.tiff
-    file.seek(tiff.pages.next_page_offset)
+    file.seek(tiff.pages.next_page_offset or 0)
     if struct.unpack(layout.offsetformat, file.read(layout.offsetsize))[0]:
         raise EOFError("some of its slices are missing")
     promised = (tiff.imagej_metadata or {}).get("images", 1) * tiff.pages.first.size
@@ -107,7 +107,10 @@ def _pixels(series: list[tifffile.TiffPageSeries]) -> Picture:
         return picture_of(array, channel_axis=axes.index("S"))
     # Python's tifffile labels the sections of a plain array as channels, when it writes ImageJ
     # or OME files, so channels are only colours if the content says so.
-    return picture_of(array, channel_axis=axes.index("C") if "C" in axes else None)
+    picture = picture_of(array, channel_axis=axes.index("C") if "C" in axes else None)
+    if "C" in axes and not picture.coloured and 1 < array.shape[axes.index("C")] <= 4:
+        return picture.noting("The file's channels were read as a stack of sections.")
+    return picture
 
 
 def _as_shown(picture: Picture, tiff: tifffile.TiffFile, page: tifffile.TiffPage) -> Picture:

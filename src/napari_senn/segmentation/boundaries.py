@@ -9,9 +9,10 @@ every pixel's phase is known, and let the forest learn from that too.
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, stats
+from sklearn.ensemble import ExtraTreesClassifier
 
 from .cleaning import middle_of
-from .features import Features, features_of
+from .features import Features, features_of, smooth_brightness
 from .shading import Grey
 
 _SIDE = 160
@@ -38,17 +39,15 @@ def blur_of(grey: Grey) -> float:
 
 
 def boundary_examples(
-    pixels: Features, smooth: Features, phases: NDArray[np.intp], blur: float
+    pixels: Features, painted: Features, phases: NDArray[np.intp], blur: float
 ) -> tuple[Features, NDArray[np.intp]] | None:
-    """Features and phases of synthetic pixels, or None if brightness is not what marks a phase.
+    """Features and phases of synthetic pixels, or None if they do not resemble the real ones.
 
-    ``pixels`` and ``smooth`` are the painted pixels' channels, before and after a blur of 1 pixel.
+    ``pixels``, ``painted`` and ``phases`` are the painted pixels' channels, features and phases.
     """
+    smooth = smooth_brightness(painted)
     members = [phases == phase for phase in range(phases.max() + 1)]
     levels = np.array([np.median(smooth[member], axis=0) for member in members])
-    nearest = np.linalg.norm(smooth[:, None] - levels, axis=-1).argmin(axis=1)
-    if min(np.mean(nearest[member] == phases[member]) for member in members) < _LEAST_AGREEMENT:
-        return None
     whole, left = (
         np.array([stats.median_abs_deviation(values[m], scale="normal") ** 2 for m in members])
         for values in (pixels, smooth)
@@ -69,4 +68,8 @@ def boundary_examples(
     image += np.sqrt(grainy)[truth] * noise(levels.shape[1], _GRAIN)
     chosen = random.choice(truth.size, _EXAMPLES, replace=False)
     features = features_of(image.astype(np.float32)).reshape(truth.size, -1)
-    return features[chosen], truth.ravel()[chosen]
+    examples = features[chosen], truth.ravel()[chosen]
+    # Brightness and noise may not be what marks a phase. Then these would mislead.
+    guesses = ExtraTreesClassifier(10, max_depth=10, random_state=0).fit(*examples).predict(painted)
+    agreement = min(np.mean(guesses[member] == phases[member]) for member in members)
+    return examples if agreement >= _LEAST_AGREEMENT else None

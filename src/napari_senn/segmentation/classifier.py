@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from sklearn.ensemble import RandomForestClassifier
 
 from ..microstructure import InputError, Job, Progress, Threads, thread_count
 from .boundaries import blur_of, boundary_examples
-from .features import Features, band_features, bands, smooth_brightness
+from .features import Features, band_features, bands
 from .section import Section
 
 _TREES = 32
@@ -67,7 +68,7 @@ def fit(examples: Sequence[Examples]) -> Classifier:
     weights = 1 / (len(labels) * counts[phases])  # a short stroke counts as much as a long one
     synthetic = boundary_examples(
         np.concatenate([part.pixels for part in examples]),
-        smooth_brightness(features),
+        features,
         phases,
         float(np.median([part.blur for part in examples])),
     )
@@ -90,7 +91,7 @@ def classify_job(classifier: Classifier, section: Section) -> Job[tuple[NDArray[
         features = band_features(section, band)
         votes = _votes(classifier.forest, features.reshape(-1, features.shape[-1]))
         indices[band] = votes.argmax(axis=1).reshape(features.shape[:2])
-        return np.count_nonzero((votes.max(axis=1) < _CLEAR_MAJORITY) & section.used[band].ravel())
+        return int(np.sum((votes.max(axis=1) < _CLEAR_MAJORITY) & section.used[band].ravel()))
 
     parts, doubtful = bands(section), 0
     with Threads() as threads:
@@ -102,9 +103,8 @@ def classify_job(classifier: Classifier, section: Section) -> Job[tuple[NDArray[
 
 def _votes(forest: RandomForestClassifier, features: Features) -> NDArray[np.float64]:
     def total(trees: slice, rows: Features) -> NDArray[np.float64]:
-        return sum(
-            tree.predict_proba(rows, check_input=False) for tree in forest.estimators_[trees]
-        )
+        shares = (tree.predict_proba(rows, check_input=False) for tree in forest.estimators_[trees])
+        return reduce(np.add, shares)
 
     votes = total(slice(_FIRST_TREES), features) / _FIRST_TREES
     undecided = np.flatnonzero(votes.max(axis=1) < 0.95)

@@ -46,7 +46,7 @@ def without_rims(indices: Indices, width: int, grey: NDArray[Any] | None = None)
     thin = np.zeros(indices.shape, bool)
     for phase in phases[1:-1]:
         member = indices == phase
-        thin |= member & ~ndimage.binary_opening(member, _disc(width + 1), border_value=1)
+        thin |= member & ~ndimage.grey_opening(member, footprint=_disc(width + 1))
     firm = ~thin & (ranks >= 0)
     reach = _disc(2 * width + 1)
     darkest = ndimage.minimum_filter(np.where(firm, ranks, len(phases)), footprint=reach)

@@ -12,7 +12,7 @@ from ..io.picture import Picture
 from ..microstructure import InputError, Job, Microstructure, portion, require_memory
 from .classifier import Examples, examples_job
 from .recipe import Denoising, Recipe, Region
-from .section import Section
+from .section import Section, blank_surround
 from .thresholds import GreyHistogram
 
 Strokes = Mapping[int, NDArray[np.uint8]]  # by section
@@ -64,7 +64,13 @@ class Micrograph:
         used = self.mask(region)
         require_memory(80 * used.size * (3 if self.picture.coloured else 1), "Segmenting")
         pixels = self.picture.pixels[number] if self.is_stack else self.picture.pixels
-        return Section.prepare(pixels[region.window(self.section_shape)], used, even_shading)
+        window = region.window(self.section_shape)
+        surround = blank_surround(pixels) if region.mask_surround else None
+        if surround is None or not surround[window].any():
+            return Section.prepare(pixels[window], used, even_shading)
+        section = Section.prepare(pixels[window], used & ~surround[window], even_shading)
+        section.remarks.append("The blank surround is masked out.")
+        return section
 
     def _histogram(self, region: Region, even_shading: bool, denoising: Denoising) -> GreyHistogram:
         places = (np.arange(_HISTOGRAM_SECTIONS) + 0.5) / _HISTOGRAM_SECTIONS

@@ -28,7 +28,7 @@ class Findings:
     thresholds: tuple[float, ...] = ()
     examples: list[Examples] = field(default_factory=list)  # from this micrograph's strokes
     classifier: Classifier | None = None
-    was_shaded: bool = False
+    remarks: set[str] = field(default_factory=set)
     doubtful: int = 0  # pixels
     rim_share: float = 0.0  # of the pixels, as far as a sample shows
 
@@ -92,8 +92,14 @@ def _learn_job(
     examples = yield from portion(micrograph.examples_job(strokes, recipe), 0, 0.6)
     yield Progress("Learning from the strokes", 0.6)
     channels = micrograph.section(first, recipe).channels.shape[-1]
-    classifier = fit([part for part in (*examples, *others) if part.pixels.shape[1] == channels])
-    return Findings(numbered_phases(classifier.labels), examples=examples, classifier=classifier)
+    own, borrowed = (
+        [part for part in parts if part.pixels.shape[1] == channels] for parts in (examples, others)
+    )
+    classifier = fit(own + borrowed)
+    findings = Findings(numbered_phases(classifier.labels), examples=own, classifier=classifier)
+    if borrowed:
+        findings.remarks.add("Strokes from other images are in use.")
+    return findings
 
 
 def _label_job(
@@ -106,7 +112,8 @@ def _label_job(
         cropped = whole[recipe.region.window(whole.shape)]
         return np.where(micrograph.mask(recipe.region), cropped, IGNORED), None
     section = micrograph.section(number, recipe)
-    findings.was_shaded |= section.was_shaded
+    findings.remarks.update(section.remarks)
+    grey: Grey | None
     if findings.classifier is None:
         grey = section.denoised(recipe.denoising)
         indices = thresholded(grey, findings.thresholds)

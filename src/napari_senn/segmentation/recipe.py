@@ -33,6 +33,7 @@ class Region:
     crop: Outline = ()
     specimen: tuple[Outline, ...] = ()
     ignore: tuple[Outline, ...] = ()
+    mask_surround: bool = True  # of a micrograph, if it has a blank one
 
     def window(self, shape: tuple[int, ...]) -> tuple[slice, slice]:
         """The rows and columns whose centres the crop's bounding box holds."""

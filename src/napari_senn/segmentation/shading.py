@@ -73,7 +73,7 @@ def _entropy(coefficients: Vector, terms: Vector, levels: Vector) -> tuple[float
     return float(density @ surprise + penalty @ log_gain / 2), gradient
 
 
-def _bases(shape: tuple[int, ...]) -> list[Vector]:
+def _bases(shape: tuple[int, ...]) -> list[NDArray[np.floating]]:
     return [np.polynomial.legendre.legvander(np.linspace(-1, 1, side), _DEGREE) for side in shape]
 
 

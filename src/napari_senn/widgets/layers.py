@@ -99,12 +99,13 @@ def microstructure_of(layer: Layer) -> Microstructure:
 
 def microstructures_of(layers: Sequence[Layer]) -> list[Microstructure]:
     """Layers of one material, in which a phase gets the same label value throughout."""
-    return microstructures([_reading_of(layer) for layer in layers])
+    return microstructures([reading_of(layer) for layer in layers])
 
 
-def _reading_of(layer: Layer) -> Reading:
+def reading_of(layer: Layer, picture: Picture | None = None) -> Reading:
+    """Pass the layer's ``picture`` if it has been loaded already."""
     with naming(layer.name):
-        picture = picture_in(layer)
+        picture = picture or picture_in(layer)
         ours = layer.metadata.get(METADATA_KEY)
         if ours is not None and (reading := _our_reading(picture, ours)) is not None:
             return reading

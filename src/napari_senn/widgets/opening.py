@@ -54,7 +54,9 @@ def save_button(panel: Panel, get_layer: Callable[[], Layer | None]) -> PushButt
         suggestion = re.sub(r"[^\w .-]+", "_", layer.name) + ".ome.tif"
         path = dialogs.ask_save(panel, "Save phases", suggestion, "OME-TIFF (*.ome.tif)")
         if path is not None:
-            panel.runner.start(_save_job(layer, path), lambda _: panel.status.say(f"Saved {path}."))
+            panel.runner.start(
+                _save_job(layer, path), lambda _: panel.status.say(f"Saved {layer.name} as {path}.")
+            )
 
     return panel.button(
         "Save…", "Save as OME-TIFF, with label values, phase names and voxel size.", save

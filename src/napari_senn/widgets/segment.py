@@ -36,6 +36,7 @@ class SegmentWidget(Panel):
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, "Turn a micrograph into phases that Train can learn from.")
         self._micrograph: Micrograph | None = None
+        self._source_is_new = True
         self._shown_section = 0
         self._result = Overlay(self.viewer, "")
         self.preview = Preview(self.viewer, self, lambda: self.attempt(self._update_preview))
@@ -72,14 +73,14 @@ class SegmentWidget(Panel):
             text="Preview", value=True, tooltip="Show the result over the slice in view."
         )
         self.rim_width = SpinBox(
-            label="Remove rims up to (pixels)",
+            label="Remove rims up to (px)",
             value=Recipe.rim_width,
             max=10,
             tooltip="Blur leaves a false band of a middle phase between dark and bright phases. "
             "Try 3. A true coating this thin is removed too. 0 is off.",
         )
         self.speck_size = SpinBox(
-            label="Remove specks below (pixels)",
+            label="Remove specks below (px)",
             value=Recipe.speck_size,
             max=100_000,
             tooltip="Islands with fewer pixels than this join the phase around them. 0 is off.",
@@ -107,7 +108,10 @@ class SegmentWidget(Panel):
             self.phase_list,
         )
         self.clean_up = self.add_folded(
-            "Clean up", self.regions.buttons, form(self.rim_width, self.speck_size)
+            "Clean up",
+            self.regions.buttons,
+            self.regions.mask_surround,
+            form(self.rim_width, self.speck_size),
         )
         # Below the scrolling form, so that they are always in sight.
         self._actions = row(self.apply_button, self.save_button)
@@ -115,7 +119,7 @@ class SegmentWidget(Panel):
         self.layout().insertWidget(2, self._actions.native)
 
     def _connect(self) -> None:
-        self.source.changed.connect(self._take_source)
+        self.source.changed.connect(self._source_changed)
         for part in (self.thresholds, self.strokes, self.regions, self.phase_list):
             part.changed.connect(self._settings_changed)
         for control in (self.even_shading, self.rim_width, self.speck_size):
@@ -160,10 +164,15 @@ class SegmentWidget(Panel):
     def _require_source(self) -> Layer:
         return self.source.require("Open an image first.")
 
+    def _source_changed(self) -> None:
+        # Our layers are swapped a moment later, as napari may be in the middle of deleting some.
+        self._source_is_new, self._micrograph = True, None
+        self.preview.stop()
+        self.preview.request()
+
     def _take_source(self) -> None:
         source = self.source.layer
-        self._micrograph = None
-        self.preview.stop()
+        self._source_is_new = False
         self.preview.overlay.remove()
         self.advice.say("")
         self.thresholds.start_afresh()
@@ -180,9 +189,10 @@ class SegmentWidget(Panel):
         sides = micrograph.picture.voxel_size
         self.pixel_size.native.setPlaceholderText(f"{sides[-1]:.5g}" if sides else "unknown")
         self.methods.setTabEnabled(list(Method).index(Method.EXISTING), existing is not None)
+        if existing is not None or not self.strokes.other_examples():
+            self.phase_list.forget_names()
         if existing is not None:
             self.method = Method.EXISTING
-            self.phase_list.forget_names()
             self.phase_list.show_phases(existing.phases, existing)
         elif numbers_particles:  # background against all particles
             self.method = Method.THRESHOLDS
@@ -196,7 +206,7 @@ class SegmentWidget(Panel):
 
     def _notice_new_data(self, event: Any) -> None:
         if (source := self.source.layer) is not None and source.unique_id == event.source.unique_id:
-            self._take_source()
+            self._source_changed()
 
     def _notice_removal(self, event: Any) -> None:
         if self.preview.overlay.was(event.value):
@@ -230,6 +240,8 @@ class SegmentWidget(Panel):
         return partial(segment_job, recipe=recipe, strokes=strokes, other_examples=others)
 
     def _update_preview(self) -> None:
+        if self._source_is_new:
+            self._take_source()
         source, micrograph = self.source.layer, self._micrograph
         if source is None or micrograph is None or not self.show_preview.value:
             return
@@ -255,14 +267,16 @@ class SegmentWidget(Panel):
             self.strokes.remember(findings.examples)
         if self.phase_list.show_phases(findings.phases, image):
             self.preview.request()
-        shading = "Shading was evened out." if findings.was_shaded else ""
-        self.advice.say(" ".join(image.notes) or shading, "warning" if image.notes else "plain")
+        said = " ".join([*image.notes, *sorted(findings.remarks)])
+        self.advice.say(said, "warning" if image.notes else "plain")
 
     def _preview_failed(self, message: str) -> None:
         self.preview.overlay.remove()
         self.advice.say(message, "warning")
 
     def _apply(self) -> None:
+        if self._source_is_new:
+            self._take_source()
         source, recipe, pixel_size = self._require_source(), self.recipe(), self._typed_pixel_size()
         if self._micrograph is None and not self.preview.runner.busy:
             raise InputError(self.advice.text())  # why it could not be read

@@ -23,7 +23,9 @@ class PhaseRow:
         self.name.setToolTip("The phase's name in tables, plots and files, such as Pore.")
         self.share = QLabel()
         self.share.setToolTip("The phase's share of the unmasked pixels in view.")
+        self.share.setMinimumWidth(44)
         self.fate = QComboBox()
+        self.fate.setMinimumWidth(110)
         self.fate.setToolTip("Keep this phase, merge it into another, or mask it out.")
         self.cells = (self.colour, self.name, self.share, self.fate)
 

@@ -63,7 +63,7 @@ class Preview(QWidget):
         viewer = self.overlay.viewer
         selected = list(viewer.layers.selection)
         options = placed_over(source, len(shape)) | self.overlay.options
-        layer = self.overlay.keep(viewer.add_labels(data, colormap=colours, opacity=0.5, **options))
+        layer = self.overlay.keep(viewer.add_labels(data, colormap=colours, opacity=0.4, **options))
         layer.editable = False
         viewer.layers.move(len(viewer.layers) - 1, viewer.layers.index(source.name) + 1)
         if selected:  # so that the user can go on painting

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from magicgui.widgets import PushButton
+from magicgui.widgets import CheckBox, PushButton
 from napari.layers import Layer
 from napari.viewer import Viewer
 from qtpy.QtCore import QObject, Signal
@@ -60,10 +60,18 @@ class RegionTools(QObject):
         self.buttons = row(
             self.crop_button, self.ignore_button, self.specimen_button, self.clear_button
         )
+        self.mask_surround = CheckBox(
+            text="Mask out a blank surround",
+            value=Region.mask_surround,
+            tooltip="Ignore a perfectly even area all round the specimen, such as the corners of "
+            "a CT slice.",
+        )
+        self.mask_surround.changed.connect(lambda: self.changed.emit())
 
     def region(self) -> Region:
         crops = _outlines(self.crop)
-        return Region(crops[-1] if crops else (), _outlines(self.specimen), _outlines(self.ignore))
+        masks = _outlines(self.specimen), _outlines(self.ignore)
+        return Region(crops[-1] if crops else (), *masks, self.mask_surround.value)
 
     def clear(self) -> None:
         for overlay in self.overlays:

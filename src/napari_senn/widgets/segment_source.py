@@ -6,9 +6,10 @@ import numpy as np
 from napari.layers import Labels, Layer
 
 from ..io.levels import ManyLabelsError, UnsegmentedError
+from ..io.phases import microstructures
 from ..microstructure import Job, Microstructure, Progress
 from ..segmentation.micrograph import Micrograph
-from .layers import METADATA_KEY, layer_data, layer_options, microstructure_of, picture_in
+from .layers import METADATA_KEY, layer_data, layer_options, picture_in, reading_of
 from .segment_overlays import image_axes, placed_over
 
 
@@ -17,7 +18,7 @@ def micrograph_job(layer: Layer) -> Job[tuple[Micrograph, bool]]:
     yield Progress("Reading the image", 0.0)
     picture = picture_in(layer)
     try:
-        return Micrograph(picture, microstructure_of(layer)), False
+        return Micrograph(picture, microstructures([reading_of(layer, picture)])[0]), False
     except UnsegmentedError as error:
         return Micrograph(picture), isinstance(error, ManyLabelsError)
 
@@ -40,7 +41,7 @@ def result_layer(
         image = replace(image, voxel_size=tuple(side / sides[-1] * pixel_size for side in sides))
     options = layer_options(image, f"{source.name} phases")
     over_source = placed_over(source, image.ndim, corner)
-    is_calibrated = set(source.scale) != {1.0} or str(source.units[-1]) != "pixel"
+    is_calibrated = set(source.scale) != {1.0} or source.units[-1].is_compatible_with("um")
     if pixel_size is None or not is_calibrated:
         options |= over_source
         options["metadata"][METADATA_KEY]["voxel_size"] = image.voxel_size

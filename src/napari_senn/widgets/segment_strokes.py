@@ -10,7 +10,7 @@ from magicgui.widgets import PushButton
 from napari.layers import Layer
 from napari.viewer import Viewer
 from qtpy.QtCore import Signal
-from qtpy.QtWidgets import QButtonGroup, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ..microstructure import MAX_PHASES, InputError
 from ..microstructure.datatype import COLOURS
@@ -39,11 +39,10 @@ class StrokesTab(QWidget):
         self.brushes = QButtonGroup(self)
         brush_row = QHBoxLayout()
         brush_row.setSpacing(2)
-        brush_row.addWidget(QLabel("Paint"))
         for label in range(1, MAX_PHASES + 1):
             button = QPushButton(swatch(COLOURS[label - 1]), str(label))
             button.setCheckable(True)
-            button.setStyleSheet("padding: 4px 0; min-width: 30px;")
+            button.setStyleSheet("padding: 4px 0; min-width: 26px;")
             button.setToolTip(f"Paint on the image where you see phase {label}.")
             button.clicked.connect(partial(lambda n, *_: attempt(lambda: self.paint(n)), label))
             self.brushes.addButton(button, label)
@@ -120,14 +119,14 @@ class StrokesTab(QWidget):
             **self.overlay.options,
         )
         layer.brush_size = int(np.clip(max(shape[-2:]) // 200, 3, 10))
-        self._checksum = zlib.crc32(data)
+        self._checksum = zlib.crc32(data.tobytes())
         layer.events.paint.connect(self._notice_change)
         layer.events.set_data.connect(self._notice_change)  # Undo sends no paint event
         return self.overlay.keep(layer)
 
     def _notice_change(self, _event: Any = None) -> None:
         if (layer := self.overlay.layer) is not None:
-            checksum = zlib.crc32(np.ascontiguousarray(layer.data))
+            checksum = zlib.crc32(np.ascontiguousarray(layer.data).data)
             if checksum != self._checksum:
                 self._checksum = checksum
                 self.changed.emit()

@@ -6,7 +6,7 @@ from typing import Any
 from magicgui.widgets import ComboBox, Label, PushButton, SpinBox
 from matplotlib.lines import Line2D
 from qtpy.QtCore import Signal
-from qtpy.QtWidgets import QDoubleSpinBox, QGridLayout, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QDoubleSpinBox, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ..microstructure import MAX_PHASES
 from ..plots.histogram import draw_histogram
@@ -49,12 +49,14 @@ class ThresholdsTab(QWidget):
         self._settings = row(
             Label(value="Phases"), self.phase_count, Label(value="Denoise"), self.denoising
         )
-        grid = QGridLayout()
+        self.denoising.native.setMinimumWidth(90)
+        grid = self._grid = QGridLayout()
         for number, box in enumerate(self.boxes):
             box.setToolTip(f"The grey value between phases {number + 1} and {number + 2}.")
             box.setRange(-1e15, 1e15)
             box.setKeyboardTracking(False)
-            box.setMinimumWidth(60)
+            box.setStyleSheet("min-width: 45px;")
+            box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             box.valueChanged.connect(self._take_boxes)
             grid.addWidget(box, *divmod(number, _BOXES_IN_A_ROW))
             box.hide()
@@ -89,6 +91,8 @@ class ThresholdsTab(QWidget):
         step = 10 ** math.floor(math.log10(histogram.edges[1] - histogram.edges[0]) + 0.5)
         for number, box in enumerate(self.boxes):
             box.setVisible(number < len(thresholds))
+            if number < _BOXES_IN_A_ROW:
+                self._grid.setColumnStretch(number, int(number < len(thresholds)))
             if number < len(thresholds):
                 box.blockSignals(True)
                 box.setDecimals(max(1 - round(math.log10(step)), 1))
