@@ -1,0 +1,104 @@
+"""The public function, and the job behind it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..microstructure import (
+    Job,
+    Microstructure,
+    OnProgress,
+    Progress,
+    as_microstructure,
+    finish,
+    portion,
+    require_memory,
+)
+from . import grid
+from .build import build_job
+from .datatype import Surface, TetMesh
+from .geometry import fill_smallest_angles
+from .plan import Plan, plan_job
+from .settings import MeshSettings
+
+_THINNEST_CHORD = 3  # voxels; in a thinner phase, most elements span it from side to side
+
+
+def mesh(
+    image: Microstructure | ArrayLike,
+    *,
+    detail: int = MeshSettings.detail,
+    part: str = MeshSettings.part,
+    pore: int | None = MeshSettings.pore,
+    drop_floating: bool = MeshSettings.drop_floating,
+    on_progress: OnProgress | None = None,
+) -> TetMesh:
+    """Fill a segmented volume with tetrahedra whose phases share their nodes.
+
+    Interfaces are smooth and the box's faces flat. Whatever the labels, no element is inverted, no
+    node hangs, dihedral angles lie between 10° and 170°, and each phase keeps its volume to 1%.
+
+    Parameters
+    ----------
+    image
+        A volume ordered (z, y, x). Ignored voxels are left out.
+    detail
+        From 1 (fewest elements) to 5 (most faithful).
+    part
+        ``"all"`` phases, the ``"solid"`` ones without the pore, or only the ``"pore"``.
+    pore
+        The pore's label value. By default it is the phase that is named as a pore, or else the
+        lowest value.
+    drop_floating
+        Leave out the pieces of that part that join no two opposite faces of the box.
+    on_progress
+        Called with each progress event.
+
+    Returns
+    -------
+    TetMesh
+        Nodes in µm, or in voxels if the voxel size is not known. Read its ``notes``.
+    """
+    settings = MeshSettings(detail, part, pore, drop_floating)
+    return finish(mesh_job(as_microstructure(image), settings), on_progress)
+
+
+def mesh_job(image: Microstructure, settings: MeshSettings) -> Job[TetMesh]:
+    plan = yield from portion(plan_job(image, settings), 0.0, 0.01)
+    return (yield from portion(planned_mesh_job(plan), 0.01, 1.0))
+
+
+def planned_mesh_job(plan: Plan) -> Job[TetMesh]:
+    source = plan.source
+    require_memory(plan.estimate.memory, "This mesh", plan.regions.size)
+    building = build_job(plan.regions, plan.sides, plan.settings.grading)
+    draft, boundaries = yield from portion(building, 0.0, 0.98)
+
+    yield Progress("Measuring the mesh", 0.98)
+    kept = np.flatnonzero(draft.regions != grid.VOID)
+    kept = kept[np.argsort(draft.regions[kept], kind="stable")]
+    elements = draft.corners.reshape(-1, 4)[kept]
+    angles = np.empty(len(elements), np.float32)
+    fill_smallest_angles(draft.points, elements, angles)
+    used = np.zeros(len(draft.points), bool)
+    used[elements] = True
+    numbers = np.cumsum(used, dtype=np.int32) - 1
+    points = draft.points[used] / plan.sides * source.spacing[::-1]
+    for axis, length in enumerate(np.multiply(source.shape, source.spacing)[::-1]):
+        points[grid.on_box_face(draft.contacts[used], 2 * axis + 1), axis] = length  # unrounded
+
+    surfaces, notes = [], list(plan.notes)
+    for phase, voxels in plan.voxel_counts.items():
+        yield Progress("Measuring the mesh", 0.99)
+        own = boundaries.regions == source.phases.index(phase)
+        box_faces = boundaries.contacts[own] >> grid.REGION_COUNT
+        triangles = boundaries.triangles[own]
+        surfaces.append(Surface(phase, voxels, numbers[triangles], box_faces))
+        a, b, c = draft.points[triangles[box_faces == 0].T]
+        area = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
+        if 4 * voxels < _THINNEST_CHORD * area:
+            notes.append(
+                f"{phase.name} is only {4 * voxels / area:.1f} voxels thick on average. Its shape "
+                "is barely resolved, so results that depend on it are rough."
+            )
+    labels = np.array([phase.value for phase in source.phases])[draft.regions[kept]]
+    return TetMesh(points, numbers[elements], labels, angles, source, tuple(notes), tuple(surfaces))

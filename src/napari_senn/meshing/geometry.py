@@ -1,0 +1,95 @@
+"""Vectors and the shape of one tetrahedron. Vectors are tuples, so kernels allocate nothing."""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+Vector = tuple[float, float, float]
+
+kernel = njit(nogil=True, cache=True, error_model="numpy")
+wide: Any = np.int64  # kernels pass only this type of integer, so that each is compiled once
+
+# The corners of each edge of a tetrahedron, and then the other two.
+EDGES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2), (1, 2, 0, 3), (1, 3, 0, 2), (2, 3, 0, 1))
+
+
+@kernel
+def row(vectors: NDArray[np.float64], index: int) -> Vector:
+    return vectors[index, 0], vectors[index, 1], vectors[index, 2]
+
+
+@kernel
+def minus(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@kernel
+def step(start: Vector, direction: Vector, length: float) -> Vector:
+    return (
+        start[0] + length * direction[0],
+        start[1] + length * direction[1],
+        start[2] + length * direction[2],
+    )
+
+
+@kernel
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel
+def square(a: Vector) -> float:
+    return dot(a, a)
+
+
+@kernel
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@kernel
+def quality(apex: Vector, a: Vector, b: Vector, c: Vector) -> float:
+    """The least squared sine of the dihedral angles, or -1 if the tetrahedron is inverted.
+
+    A needle can have fine dihedral angles, so the squared ratio of volume to that of a regular
+    tetrahedron with the same root-mean-square edge counts too, if it is less.
+    """
+    u, v, w = minus(a, apex), minus(b, apex), minus(c, apex)
+    normal = cross(u, v)
+    determinant = dot(normal, w)
+    if not determinant > 0:
+        return -1.0
+    ab, ac, bc = minus(v, u), minus(w, u), minus(w, v)
+    # Each face's doubled area, squared, named for the corner opposite.
+    face_a, face_b, face_c = square(cross(v, w)), square(cross(w, u)), square(normal)
+    base = square(cross(ab, ac))
+    edges = (square(u) + square(v) + square(w) + square(ab) + square(ac) + square(bc)) / 6
+    return determinant**2 * min(
+        square(u) / (face_b * face_c),
+        square(v) / (face_a * face_c),
+        square(w) / (face_a * face_b),
+        square(ab) / (face_c * base),
+        square(ac) / (face_b * base),
+        square(bc) / (face_a * base),
+        2 / edges**3,
+    )
+
+
+def quality_of_angle(degrees: float) -> float:
+    """The quality that keeps every dihedral angle between this one and its supplement."""
+    return float(np.sin(np.radians(degrees)) ** 2)
+
+
+@kernel
+def fill_smallest_angles(points: NDArray, elements: NDArray, degrees: NDArray) -> None:
+    for index in range(len(elements)):
+        cosine = -1.0
+        for i, j, k, m in EDGES:
+            start = row(points, wide(elements[index, i]))
+            edge = minus(row(points, wide(elements[index, j])), start)
+            left = cross(edge, minus(row(points, wide(elements[index, k])), start))
+            right = cross(edge, minus(row(points, wide(elements[index, m])), start))
+            cosine = max(cosine, dot(left, right) / np.sqrt(square(left) * square(right)))
+        degrees[index] = np.degrees(np.arccos(cosine))
