@@ -16,7 +16,6 @@ from .specimen import Specimen, distribution_errors, estimate
 
 _INSIDE = 1 - 1e-6  # so that rounding never lets a ball take in the voxel that limits it
 _TABLE_POINTS = 1 << 18
-_LAYERS_AT_ONCE = 16
 
 
 def local_thickness(specimen: Specimen, phase: int) -> list[Measurement]:
@@ -59,22 +58,17 @@ def covering_radii(specimen: Specimen, squares: NDArray[np.float32]) -> NDArray[
     kept = np.zeros(specimen.shape, bool)
     _keep_uncontained(squares, moves, needed, kept)
     centres = np.flatnonzero(kept)
-    centres = centres[np.argsort(-squares.ravel()[centres])]
-    sizes = squares.ravel()[centres].astype(float)
-    places = np.column_stack(np.unravel_index(centres, specimen.shape))
-    reach = np.sqrt(sizes) / sides[0]
+    negated = -squares.ravel()[centres]
+    order = np.argsort(negated, kind="stable")
+    centres, negated = centres[order], negated[order]
+    bounds = np.flatnonzero(np.diff(negated, prepend=-np.inf, append=np.inf))
+    balls = centres, bounds, -negated[bounds[:-1]].astype(float)
 
     radii = np.zeros(specimen.shape, np.float32)
-    depth = specimen.shape[0]
-    for start in range(0, depth, _LAYERS_AT_ONCE):
-        gap = np.abs(places[:, 0] - (start + _LAYERS_AT_ONCE / 2))
-        gap = np.minimum(gap, np.abs(depth - gap)) if specimen.periodic else gap
-        near = gap <= reach + _LAYERS_AT_ONCE / 2
-        balls = places[near], sizes[near]
-        for z in range(start, min(start + _LAYERS_AT_ONCE, depth)):
-            specimen.checkpoint()
-            scratch = np.zeros(radii[z].shape), np.zeros(radii[z].shape[::-1], np.int32)
-            _paint_layer(*balls, sides, z, depth, specimen.periodic, *scratch, radii[z])
+    for z, layer in enumerate(radii):
+        specimen.checkpoint()
+        spans = np.zeros(layer.shape[::-1], np.int32)
+        _paint_layer(*balls, sides, z, len(radii), specimen.periodic, spans, layer)
     return radii
 
 
@@ -120,44 +114,52 @@ def _keep_uncontained(squares: NDArray, moves: NDArray, needed: NDArray, kept: N
 
 @njit(nogil=True, cache=True)
 def _paint_layer(
-    places: NDArray,
-    sizes: NDArray,
+    centres: NDArray,
+    bounds: NDArray,
+    squares: NDArray,
     sides: NDArray,
     z: int,
     depth: int,
     periodic: bool,
-    discs: NDArray,
     spans: NDArray,
     radii: NDArray,
 ) -> None:
-    """Paint balls, largest first, as discs made of spans along x.
+    """Paint the discs that the balls cut from one layer, as spans along x.
 
-    ``discs`` and ``spans`` hold the widest so far about each centre. Only what a later, smaller
-    ball adds to them is painted.
+    Balls of one size lie between two ``bounds``, in the image's order, and the largest come first.
+    ``spans`` holds the widest span so far about each pixel, so only what a ball adds is painted.
     """
     height, width = radii.shape
-    for ball in range(len(sizes)):
-        gap, y, x = abs(places[ball, 0] - z), places[ball, 1], places[ball, 2]
-        if periodic:
-            gap = min(gap, depth - gap)
-        disc = sizes[ball] * _INSIDE - (gap * sides[0]) ** 2
-        if disc <= 0 or disc <= discs[y, x]:
-            continue
-        discs[y, x] = disc
-        radius, rows = np.float32(np.sqrt(sizes[ball])), int(np.sqrt(disc) / sides[1])
-        rows = min(rows, height - 1)
-        for offset in range(-rows, rows + 1):
-            row = y + offset
-            if not 0 <= row < height:
+    outline = np.empty(height, np.int32)
+    for size in range(len(squares)):
+        same, radius = centres[bounds[size] : bounds[size + 1]], np.float32(np.sqrt(squares[size]))
+        layers = min(int(radius / sides[0]), depth // 2 if periodic else depth)
+        for gap in range(-layers, layers + 1):
+            origin = ((z + gap) % depth if periodic else z + gap) * radii.size
+            disc = squares[size] * _INSIDE - (gap * sides[0]) ** 2
+            first, last = np.searchsorted(same, origin), np.searchsorted(same, origin + radii.size)
+            if disc <= 0 or first == last:
+                continue
+            rows = min(int(np.sqrt(disc) / sides[1]), height - 1)
+            for offset in range(rows + 1):
+                half = np.sqrt(max(disc - (offset * sides[1]) ** 2, 0.0)) / sides[2]
+                outline[offset] = min(int(half) + 1, width)
+            for ball in range(first, last):
+                y, x = divmod(same[ball] - origin, width)
+                low, high = y - rows, y + rows + 1
                 if not periodic:
-                    continue
-                row %= height
-            span = int(np.sqrt(max(disc - (offset * sides[1]) ** 2, 0.0)) / sides[2]) + 1
-            for step in range(spans[x, row], min(span, width)):
-                for column in (x - step, x + step):
-                    if not 0 <= column < width:
-                        if not periodic:
-                            continue
-                        column %= width
-                    radii[row, column] = max(radii[row, column], radius)
-            spans[x, row] = max(spans[x, row], span)
+                    low, high = max(low, 0), min(high, height)
+                for place in range(low, high):
+                    row = place if 0 <= place < height else place % height
+                    span, done = outline[abs(place - y)], spans[x, row]
+                    if span <= done:
+                        continue
+                    spans[x, row] = span
+                    for step in range(done, span):
+                        left, right = x - step, x + step
+                        if left < 0:
+                            left = left + width if periodic else x
+                        if right >= width:
+                            right = right - width if periodic else x
+                        radii[row, left] = max(radii[row, left], radius)
+                        radii[row, right] = max(radii[row, right], radius)

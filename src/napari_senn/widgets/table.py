@@ -119,6 +119,9 @@ class Table(QWidget):
         self.view.verticalHeader().hide()
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.view.horizontalHeader().setStretchLastSection(True)
+        self.view.horizontalHeader().setDefaultAlignment(
+            Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+        )
         self.view.setSortingEnabled(True)
         self.view.copy_requested.connect(self._copy_selection)
         self.view.selectionModel().currentRowChanged.connect(self._announce_row)
