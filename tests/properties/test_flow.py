@@ -9,21 +9,26 @@ def permeability(image, **options):
 
 
 @pytest.mark.parametrize("boundary", ["sealed", "periodic"])
-def test_slit(boundary):
-    errors = []
-    for gap in (6, 12, 24):
-        labels = np.pad(np.zeros((3, gap, 4), int), [(0, 0), (2, 2), (0, 0)], constant_values=1)
-        result = permeability(labels, boundary=boundary)
-        assert result.tensor[1, 1] == 0
-        assert result.tensor[0, 0] == pytest.approx(result.tensor[2, 2], rel=1e-3)
-        errors.append(result.tensor[0, 0] / (gap / (gap + 4) * gap**2 / 12) - 1)
-    assert abs(errors[1]) < 0.02
-    assert np.divide(errors[:-1], errors[1:]) == pytest.approx(4, rel=0.15)
+@pytest.mark.parametrize("gap", [1, 2, 5, 24])
+def test_a_slit_of_any_width_is_exact(boundary, gap):
+    labels = np.pad(np.zeros((3, gap, 4), int), [(0, 0), (2, 2), (0, 0)], constant_values=1)
+    result = permeability(labels, boundary=boundary)
+    exact = gap / (gap + 4) * gap**2 / 12
+    assert result.tensor.diagonal() == pytest.approx([exact, 0, exact], rel=1e-3)
     assert result.unit == "voxel²"
 
 
+def test_the_error_in_a_duct_falls_with_the_square_of_the_grid():
+    errors = []
+    for side in (4, 8, 16):
+        labels = np.pad(np.zeros((2, side, side), int), [(0, 0), (1, 1), (1, 1)], constant_values=1)
+        found = permeability(labels, axis="z", tolerance=1e-6).tensor[2, 2]
+        errors.append(found / (np.mean(labels == 0) * 0.0351443 * side**2) - 1)
+    assert np.divide(errors[:-1], errors[1:]) == pytest.approx(4, rel=0.15)
+
+
 @pytest.mark.parametrize("boundary", ["sealed", "periodic"])
-@pytest.mark.parametrize(("rows", "columns"), [(16, 16), (16, 48)])
+@pytest.mark.parametrize(("rows", "columns"), [(8, 8), (12, 36)])
 def test_square_duct_in_square_metres_with_unequal_sides(boundary, rows, columns):
     labels = np.pad(np.zeros((3, rows, columns), int), [(0, 0), (1, 1), (1, 1)], constant_values=1)
     image = Microstructure.from_labels(labels, voxel_size=(5, 24 / rows, 24 / columns))

@@ -17,6 +17,7 @@ from .krylov import Goal, Solution, Solving, minimise
 from .problem import Grid, Problem
 from .tensors import VOIGT_PAIRS, isotropic_stiffness
 from .uniform_solid import UniformSolid
+from .vectors import dot
 
 
 class Elasticity(Problem):
@@ -57,11 +58,16 @@ class Elasticity(Problem):
             return (yield from minimise(operator, uniform, forces, energy, goal, self.grid.threads))
 
     def response(self, row: int, load: Array, solution: Solution) -> Array:
-        return np.array([part.sum() for part in self._stress(load, solution.field)])
+        stress = isotropic_stiffness(self._total_lame, self._total_shear) @ load
+        still, forces = np.zeros(solution.field.shape, np.float32), np.empty(solution.field.shape)
+        for component, strain in enumerate(np.eye(6)):
+            self._forces(strain, still, forces)
+            stress[component] += dot(self.grid.threads, forces, solution.field)
+        return stress
 
     def fields(self, row: int, solution: Solution) -> list[Array]:
         """The von Mises stress."""
-        stress = self._stress(np.eye(6)[row], solution.field)
+        stress = self._stress(np.eye(6, dtype=np.float32)[row], solution.field.astype(np.float32))
         squares = sum((stress[a] - stress[a - 1 if a else 2]) ** 2 / 2 for a in range(3))
         squares += sum(3 * part**2 for part in stress[3:])
         von_mises = np.where(self._constants[1, self._phases] > 0, np.sqrt(squares), np.nan)
@@ -82,7 +88,7 @@ class Elasticity(Problem):
                 values = ahead - values if other == axis else ahead + values
             return values / (4 * self.grid.sides[axis])
 
-        lame, shear = self._constants[0, self._phases], self._constants[1, self._phases]
+        lame, shear = (values.astype(np.float32)[self._phases] for values in self._constants[:2])
         normal = [slope(axis, axis) + load[axis] for axis in range(3)]
         pressure = lame * sum(normal)
         return [pressure + 2 * shear * strain for strain in normal] + [

@@ -63,13 +63,15 @@ class Flow(Problem):
             fluid = np.pad(fluid, [(0, int(axis == row)) for axis in range(3)])
         self._fluid, self._open = fluid, np.empty((3, *fluid.shape), bool)
         for axis in range(3):
-            self._networks.append(self._viscous_network(row, axis))
-            yield None
+            self._networks.append((yield from self._viscous_network(row, axis)))
             self._cycles.append(Multigrid(self._networks[-1]))
             yield None
-        self._cycles.append(Multigrid(self._darcy_network(row)))
+        darcy = self._darcy_network(row)
+        yield None
+        self._cycles.append(Multigrid(darcy))
+        yield None
 
-    def _viscous_network(self, row: int, axis: int) -> Network:
+    def _viscous_network(self, row: int, axis: int) -> Generator[None, None, Network]:
         """The Laplacian of the velocity along one axis. Also finds which faces are open."""
         sealed, solid = not self.grid.periodic, ~self._fluid
         walls = solid.astype(np.uint8) + np.roll(solid, 1, axis)
@@ -87,11 +89,17 @@ class Flow(Problem):
             weight = (np.float32(1) if other == axis else self._volumes(row, axis)) / side**2
             before, after = np.roll(drag, 1, other), np.roll(drag, -1, other)
             links[other] = (is_open & np.roll(is_open, 1, other)) * weight
+            if other != axis:
+                voxels = plane(other, slice(self.grid.indices.shape[other]))  # no extra plane
+                for step, drags in ((1, before), (-1, after)):
+                    lines = [np.moveaxis(part[voxels], other, 1) for part in (walls, drags)]
+                    _fit_drag_to_gap(lines[0], lines[1], step, sealed)
             mirrored = axis == row if other == row else other != axis
             if sealed and mirrored:
                 links[other][plane(other, 0)] = before[plane(other, 0)] = 0
                 after[plane(other, -1)] = 0
             ground += (before + after) * weight
+            yield None
         return Network(links, ground * is_open, self.grid.threads)
 
     def _darcy_network(self, row: int) -> Network:
@@ -121,6 +129,33 @@ class Flow(Problem):
         for cycle, part, smooth in zip(self._cycles, residual, out, strict=True):
             cycle(part, smooth)
         mix(self.grid.threads, 2, out[3], 1, residual[3])
+
+
+@njit(nogil=True, cache=True)
+def _fit_drag_to_gap(walls: Array, drags: Array, step: int, sealed: bool) -> None:
+    """Raise the drag of each flat wall on axis 1 so that a slit of its gap has the exact flow.
+
+    ``step`` leads away from the wall. With a drag of 2, a slit of n voxels would let through a
+    share 2 / n² too much.
+    """
+    length = walls.shape[1]
+    for outer in range(walls.shape[0]):
+        for start in range(length):
+            if sealed and not 0 <= start - step < length:
+                continue
+            for inner in range(walls.shape[2]):
+                if drags[outer, start, inner] != 2 or walls[outer, start, inner]:
+                    continue
+                gap = 1
+                while True:
+                    ahead = start + step * gap
+                    if sealed and not 0 <= ahead < length:
+                        gap *= 2  # the gap goes on in the mirror
+                        break
+                    if walls[outer, ahead % length, inner]:
+                        break
+                    gap += 1
+                drags[outer, start, inner] = 6 * gap / (3 * gap - 2)
 
 
 @njit(nogil=True, cache=True)

@@ -56,6 +56,7 @@ def load_in_turn(
         if not solution.converged:
             return Outcome(outcome.tensor, outcome.convergence, failed=row)
         if with_fields and row == rows[0]:
+            yield Progress("Working out the fields", 1 / len(live))
             outcome.fields = problem.fields(row, solution)
         work[row, row] = solution.energy
         partners = [k for k in range(size) if k != row and coupled[row, k] and carried[k]]

@@ -29,7 +29,7 @@ from .tensors import (
 )
 
 _MILLIDARCY = 9.869233e-16  # m²
-_NARROW = 4  # voxels across a slit, at which the grid adds an eighth to its permeability
+_NARROW = 3  # voxels across the slit that has the same permeability and porosity
 _STIFFEST = 1300  # GPa, a little above diamond
 
 
@@ -143,8 +143,8 @@ class Permeability(_InPores):
         if gap >= _NARROW:
             return []
         return [
-            f"The pores resist flow like slits only {gap:.1f} voxels wide, so the grid may be off "
-            "by a tenth or more. Compare only volumes of the same voxel size, or use a finer scan."
+            f"The pores resist flow like slits only {gap:.1f} voxels wide, so the grid may change "
+            "the result by 5 to 20%. Compare volumes of one voxel size only, or scan more finely."
         ]
 
 
