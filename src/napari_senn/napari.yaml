@@ -4,6 +4,9 @@ visibility: public
 categories: ["Image Processing", "Measurement", "Segmentation", "Simulation"]
 contributions:
   commands:
+    - id: napari-senn.start
+      title: Show the steps from a micrograph to a report
+      python_name: napari_senn.widgets.start:StartWidget
     - id: napari-senn.segment
       title: Open an image and segment it into phases
       python_name: napari_senn.widgets.segment:SegmentWidget
@@ -22,10 +25,24 @@ contributions:
     - id: napari-senn.mesh
       title: Make a tetrahedral mesh
       python_name: napari_senn.widgets.mesh:MeshWidget
+    - id: napari-senn.study
+      title: Run a study of many samples
+      python_name: napari_senn.widgets.study:StudyWidget
+    - id: napari-senn.sample_electrode
+      title: Open the synthetic electrode
+      python_name: napari_senn.widgets.sample_data:electrode
+    - id: napari-senn.sample_anode
+      title: Open the synthetic anode
+      python_name: napari_senn.widgets.sample_data:anode
+    - id: napari-senn.sample_cement
+      title: Open the synthetic cement
+      python_name: napari_senn.widgets.sample_data:cement
     - id: napari-senn.write_volume
       title: Save phases as OME-TIFF
       python_name: napari_senn.widgets.writer:write_labels
   widgets:
+    - command: napari-senn.start
+      display_name: Start here
     - command: napari-senn.segment
       display_name: Segment
     - command: napari-senn.train
@@ -38,6 +55,18 @@ contributions:
       display_name: Properties
     - command: napari-senn.mesh
       display_name: Mesh
+    - command: napari-senn.study
+      display_name: Study
+  sample_data:
+    - command: napari-senn.sample_electrode
+      key: electrode
+      display_name: Three-phase electrode (synthetic)
+    - command: napari-senn.sample_anode
+      key: anode
+      display_name: Anisotropic three-phase anode (synthetic)
+    - command: napari-senn.sample_cement
+      key: cement
+      display_name: Four-phase cement (synthetic)
   writers:
     - command: napari-senn.write_volume
       display_name: SENN phases (OME-TIFF)

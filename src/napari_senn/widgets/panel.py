@@ -5,11 +5,12 @@ from typing import Any
 
 from magicgui.widgets import Container, PushButton, Widget
 from napari.viewer import Viewer
-from qtpy.QtCore import QEvent, QObject, QSize, Qt
+from qtpy.QtCore import QEvent, QObject, QSize, Qt, QTimer
 from qtpy.QtWidgets import QFrame, QLabel, QScrollArea, QVBoxLayout, QWidget
 from superqt import QCollapsible
 
 from .runner import Runner, explain
+from .steps import step_buttons
 
 _COLOURS = {"plain": "", "warning": "color: #d9930d;", "error": "color: #ee5a52;"}
 
@@ -43,6 +44,9 @@ class Panel(QWidget):
         self.status = Message()
         self.runner = Runner()
         self._controls: list[Widget] = []
+        self._tabbed = False
+        self._tabbing = QTimer(self, singleShot=True, interval=0)
+        self._tabbing.timeout.connect(self._join_other_panels)
 
         body = QWidget()
         self._rows = QVBoxLayout(body)
@@ -56,6 +60,8 @@ class Panel(QWidget):
         frame.setContentsMargins(2, 2, 2, 2)
         for part in (self.scroll_area, self.status, self.runner.native):
             frame.addWidget(part)
+        self.step_buttons = step_buttons(viewer, type(self).__name__.removesuffix("Widget"))
+        frame.addWidget(row(*self.step_buttons.values()).native)
         self.setMinimumWidth(340)
         self.add(Message(introduction))
 
@@ -110,6 +116,9 @@ class Panel(QWidget):
             self.runner.cancel()
         elif event.type() == QEvent.Type.Show:
             self.window().installEventFilter(self)
+            if not self._tabbed:
+                self._tabbed = True
+                self._tabbing.start()
         return super().event(event)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -118,6 +127,15 @@ class Panel(QWidget):
         if closing and watched.inherits("QMainWindow"):
             self.runner.cancel()
         return False
+
+    def _join_other_panels(self) -> None:
+        """Become a tab beside them: two docks above each other do not fit a small screen."""
+        window, dock = self.window(), self.parent()
+        docks = [panel.parent() for panel in window.findChildren(Panel) if panel is not self]
+        others = [each for each in docks if each.isVisible() and not each.isFloating()]
+        if others and window.inherits("QMainWindow"):
+            window.tabifyDockWidget(others[-1], dock)
+            dock.raise_()
 
     def _show_error(self, message: str) -> None:
         self.status.say(message, "error")

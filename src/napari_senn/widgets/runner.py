@@ -58,7 +58,8 @@ class Runner(Container):
     stage_changed = Signal(str)
     failed = Signal(str)
 
-    def __init__(self) -> None:
+    def __init__(self, *, shown: bool = True) -> None:
+        self._shown = shown
         self.bar = ProgressBar(max=_STEPS, tooltip="How far the work has come, and the time left.")
         self.cancel_button = PushButton(text="Cancel", tooltip="Stop the work that is running.")
         super().__init__(widgets=[self.bar, self.cancel_button], layout="horizontal", labels=False)
@@ -108,7 +109,7 @@ class Runner(Container):
         self.native.destroyed.connect(cancelled.set)
         QCoreApplication.instance().aboutToQuit.connect(cancelled.set)
         self._show(Progress("Starting", 0.0), 0.0)
-        self.visible = True
+        self.visible = self._shown
         self.busy_changed.emit(True)
         # napari quits its workers when the window closes, and leaves their generators open.
         connections = {"yielded": progressed, "returned": returned, "finished": job.close}

@@ -1,0 +1,130 @@
+"""``napari-senn train``."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import click
+
+from ..io.atomic import check_destination
+from ..microstructure import Microstructure
+from ..model import LevelSettings, save_model
+from ..model.level_text import level_from_text
+from ..model.planes import ANY, DIAGONAL, PRINCIPAL
+from ..model.settings import RECIPES, TrainingSettings
+from ..model.summary import summary_of
+from ..model.training import training_job
+from .reading import VoxelSize, read_image, read_images, voxel_size_option
+from .terminal import (
+    PATH,
+    output_option,
+    overwrite_option,
+    print_notes,
+    run_with_progress,
+    seed_option,
+)
+
+_PLANE_FLAGS = tuple(f"--{plane}" for plane in PRINCIPAL)
+
+
+class _ManyFiles(click.Command):
+    """Lets ``--xy`` and its like take several files, which click's options cannot."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        flag = None
+        for argument in args:
+            if argument.startswith("-"):
+                flag = argument if argument in _PLANE_FLAGS else None
+            elif flag is not None and spread[-1] != flag:
+                spread.append(flag)
+            spread.append(argument)
+        return super().parse_args(ctx, spread)
+
+
+def _level(text: str) -> LevelSettings:
+    pairs = (part.partition("=") for part in text.split())
+    return level_from_text({name: value for name, _, value in pairs})
+
+
+@click.command(cls=_ManyFiles)
+@click.argument("images", nargs=-1, type=PATH)
+@click.option("--xy", multiple=True, type=PATH, metavar="FILE...", help="Sections ordered (y, x).")
+@click.option("--xz", multiple=True, type=PATH, metavar="FILE...", help="Sections ordered (z, x).")
+@click.option("--yz", multiple=True, type=PATH, metavar="FILE...", help="Sections ordered (z, y).")
+@click.option(
+    "--diagonal",
+    multiple=True,
+    type=(click.Choice(list(DIAGONAL)), PATH),
+    metavar="PLANE FILE",
+    help=f"A section on one of the planes {', '.join(DIAGONAL)}.",
+)
+@click.option("--volume", type=PATH, help="A 3D image to cut into sections.")
+@click.option(
+    "--method",
+    type=click.Choice(list(RECIPES)),
+    default=TrainingSettings.method,
+    show_default=True,
+    help="paper is the method as published.",
+)
+@click.option("--planes", type=click.Choice([3, 9]), help="9 adds the diagonal planes.")
+@click.option(
+    "--binning", type=int, default=TrainingSettings.binning, help="Pixels to a voxel's side."
+)
+@click.option("--levels", type=int, help="[default: from the correlation length]")
+@click.option(
+    "--level",
+    multiple=True,
+    metavar="SETTINGS",
+    help="Once for each level, coarsest first, such as "
+    '"radius=10,8,12 hidden_layers=128,64 learning_rate=1e-4 epochs=50 planes=9".',
+)
+@click.option(
+    "--name", multiple=True, type=(int, str), metavar="VALUE NAME", help="Name a label value."
+)
+@voxel_size_option
+@seed_option
+@output_option("The model file to write, such as model.senn.")
+@overwrite_option
+def command(
+    images: tuple[Path, ...],
+    diagonal: tuple[tuple[str, Path], ...],
+    volume: Path | None,
+    method: str,
+    planes: int | None,
+    binning: int,
+    levels: int | None,
+    level: tuple[str, ...],
+    name: tuple[tuple[int, str], ...],
+    voxel_size: VoxelSize,
+    seed: int,
+    output: Path,
+    overwrite: bool,
+    **principal: tuple[Path, ...],
+) -> None:
+    """Learn a material from segmented sections.
+
+    IMAGES are sections of an isotropic material. A stack is a set of sections.
+    """
+    if level and levels not in (None, len(level)):
+        raise click.UsageError(f"--levels is {levels}, but --level was given {len(level)} times.")
+    settings = TrainingSettings(
+        method=method,
+        levels=[_level(text) for text in level] or levels,
+        planes=planes,
+        binning=binning,
+        seed=seed,
+    )
+    check_destination(output, overwrite=overwrite)
+    files = [(ANY, path) for path in images]
+    files += [(plane, path) for plane in PRINCIPAL for path in principal[plane]] + list(diagonal)
+    if files and voxel_size is not None and len(voxel_size) > 1:
+        raise click.UsageError("For sections, give --voxel-size as one number: the pixel size.")
+    given: dict[str, list[Microstructure]] = defaultdict(list)
+    sections = read_images([path for _, path in files], voxel_size) if files else []
+    for (plane, _), section in zip(files, sections, strict=True):
+        given[plane].append(section)
+    whole = None if volume is None else read_image(volume, voxel_size)
+    model = run_with_progress(training_job(given, whole, settings, names=dict(name)))
+    save_model(output, model, overwrite=overwrite)
+    click.echo("\n".join([*summary_of(model), f"Wrote {output}"]))
+    print_notes(model.notes)

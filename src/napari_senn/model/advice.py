@@ -1,0 +1,120 @@
+"""What the sections' statistics say about how far a model can be trusted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from ..microstructure import Phase
+from .exemplars import SMALLEST_SIDE, Exemplars
+from .planes import ANY, DIAGONAL
+from .survey import LAGS, Floats, Survey
+
+_RELATIVE_MARGIN = 0.10  # a fraction is known well enough within this share of itself,
+_ABSOLUTE_MARGIN = 0.01  # or within this much
+_ELONGATION = 1.2
+_FEATURES_PER_EDGE = 3.0  # correlation lengths that a box's edge should hold
+_EDGE_STEP = 32
+
+
+@dataclass(frozen=True)
+class BoxAdvice:
+    """Two ways to fit the features into the box. ``binning`` is None if the sections forbid it."""
+
+    message: str
+    shape: tuple[int, ...]
+    binning: int | None
+
+
+def training_notes(survey: Survey, phases: Sequence[Phase]) -> tuple[str, ...]:
+    return tuple(note for note in (_size_note(survey, phases), _anisotropy_note(survey)) if note)
+
+
+def fraction_lines(survey: Survey, phases: Sequence[Phase]) -> list[str]:
+    return [
+        f"{phase.name}: {100 * fraction:.1f}% ± {100 * margin:.1f}"
+        for phase, fraction, margin in zip(phases, survey.fractions, survey.margins, strict=True)
+    ]
+
+
+def is_large_enough(survey: Survey) -> bool:
+    return bool(_excess_margins(survey).max() <= 1)
+
+
+def box_advice(
+    survey: Survey, exemplars: Exemplars, binning: int, shape: Sequence[int]
+) -> BoxAdvice | None:
+    """None if the box is large enough for the features."""
+    needed = _FEATURES_PER_EDGE * survey.feature_lengths
+    shortfall = needed / shape
+    if shortfall.max() <= 1:
+        return None
+    larger = tuple(
+        edge if edge >= need else _EDGE_STEP * ceil(need / _EDGE_STEP)
+        for edge, need in zip(shape, needed, strict=True)
+    )
+    coarser = binning * ceil(shortfall.max())
+    side = min(
+        max(min(section.shape) for section in sections)
+        for name, sections in exemplars.sections.items()
+        if name not in DIAGONAL
+    )
+    # Binning must leave the section enough pixels, and the finest axis some detail.
+    can_bin = side >= 2 * SMALLEST_SIDE * coarser and survey.feature_lengths.min() >= 4 * ceil(
+        shortfall.max()
+    )
+    message = (
+        f"The features are too coarse for this box: they are correlated over about "
+        f"{survey.feature_lengths[shortfall.argmax()]:.0f} voxels, so the volume holds too few of "
+        f"them to be representative. Use a box of {' × '.join(map(str, larger))}"
+    )
+    if can_bin:
+        message += f", or train with binning {coarser}, which loses details finer than that"
+    return BoxAdvice(message + ".", larger, coarser if can_bin else None)
+
+
+def _excess_margins(survey: Survey) -> Floats:
+    smaller = np.minimum(survey.fractions, 1 - survey.fractions)
+    return survey.margins / np.maximum(_RELATIVE_MARGIN * smaller, _ABSOLUTE_MARGIN)
+
+
+def _size_note(survey: Survey, phases: Sequence[Phase]) -> str | None:
+    if is_large_enough(survey):
+        return None
+    excess = _excess_margins(survey)
+    worst = fraction_lines(survey, phases)[excess.argmax()]
+    return (
+        f"The section is small for its features, so the fractions are uncertain ({worst}, at 95% "
+        f"confidence), and so is all that is computed from them. About {ceil(excess.max() ** 2)} "
+        "times the area, in one image or several, would be enough."
+    )
+
+
+def _anisotropy_note(survey: Survey) -> str | None:
+    if ANY not in survey.variograms:
+        return None
+    weights = survey.fractions * (1 - survey.fractions)
+    curves = np.average(survey.variograms[ANY], axis=1, weights=weights)
+    down, across, falling, rising = map(_half_width, curves)
+    ratios = {
+        "vertically": down / across,
+        "horizontally": across / down,
+        "along a diagonal": max(falling / rising, rising / falling),
+    }
+    direction = max(ratios, key=ratios.__getitem__)
+    # A small section looks a little elongated by chance.
+    if ratios[direction] < _ELONGATION + np.average(survey.margins, weights=weights):
+        return None
+    return (
+        f"The section is anisotropic: its features are {ratios[direction]:.1f} times as long "
+        f"{direction} as across. It is being used for all planes, so the volume will be the same "
+        "in every direction and its directional properties wrong. Give a section for each of xy, "
+        "xz and yz."
+    )
+
+
+def _half_width(curve: Floats) -> float:
+    """The lag at which the correlation has fallen to a half, or as far as it was measured."""
+    known = np.isfinite(curve)
+    return max(float(np.interp(0.5, np.maximum.accumulate(curve[known]), LAGS[known])), 0.5)

@@ -1,0 +1,98 @@
+"""A trained model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..microstructure import Phase
+from .advice import BoxAdvice, box_advice, training_notes
+from .exemplars import Exemplars
+from .settings import TrainingSettings
+from .survey import Survey
+from .targets import Targets
+from .templates import Template
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A point on a network's learning curve: cross-entropy in nats, part way through training."""
+
+    network: str
+    progress: float
+    training: float
+    validation: float
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Rectified layers and a softmax. Input ``point * phases + phase`` is 1 or 0."""
+
+    template: Template
+    weights: tuple[NDArray[np.float32], ...]  # each [inputs, outputs]
+    biases: tuple[NDArray[np.float32], ...]
+    test_accuracy: float  # the share of held-out events whose centre it predicts
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    networks: Mapping[str, tuple[Network, ...]]  # by source of sections
+    planes: Mapping[str, str]  # the source whose networks serve each plane
+    targets: Targets | None  # None without calibration
+
+    @property
+    def test_accuracy(self) -> float:
+        return float(np.mean([n.test_accuracy for each in self.networks.values() for n in each]))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What was learnt about one material. Make one with ``train`` or ``load_model``.
+
+    Only ``method``, ``phases``, ``voxel_size``, ``fractions``, ``fraction_margins``,
+    ``test_accuracy`` and ``notes`` are public.
+    """
+
+    settings: TrainingSettings
+    exemplars: Exemplars = field(repr=False)
+    survey: Survey = field(repr=False)
+    levels: tuple[Level, ...] = field(repr=False)  # the finest first
+
+    @property
+    def method(self) -> str:
+        return self.settings.method
+
+    @property
+    def phases(self) -> tuple[Phase, ...]:
+        return self.exemplars.phases
+
+    @property
+    def voxel_size(self) -> tuple[float, ...] | None:
+        """Of the volumes that it grows, in µm along z, y and x. None if unknown."""
+        size = self.exemplars.voxel_size
+        return size and tuple(side * self.settings.binning for side in size)
+
+    @property
+    def fractions(self) -> tuple[float, ...]:
+        """Each phase's share of the sections."""
+        return tuple(self.survey.fractions.tolist())
+
+    @property
+    def fraction_margins(self) -> tuple[float, ...]:
+        """Half the width of each fraction's 95% confidence interval."""
+        return tuple(self.survey.margins.tolist())
+
+    @property
+    def test_accuracy(self) -> tuple[float, ...]:
+        """For each level, coarsest first, the share of held-out pixels predicted correctly."""
+        return tuple(level.test_accuracy for level in reversed(self.levels))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Reasons not to trust the model, each with its remedy. Empty if none was found."""
+        return training_notes(self.survey, self.phases)
+
+    def advise_on_box(self, shape: Sequence[int]) -> BoxAdvice | None:
+        """None if a box of this shape is large enough for the features."""
+        return box_advice(self.survey, self.exemplars, self.settings.binning, shape)

@@ -1,0 +1,88 @@
+"""Checks that a model read from a file is whole. The kernel trusts its shapes without testing."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..microstructure import IGNORED, MAX_PHASES
+from ..microstructure.datatype import checked_voxel_size
+from .datatype import Level, Model, Network
+from .planes import PLANES, PRINCIPAL
+from .settings import MAX_LEVELS, MAX_RADIUS, MAX_WIDTH
+from .survey import DIRECTIONS, LAGS
+from .targets import POINTS, Targets
+
+_FARTHEST = 2 * MAX_RADIUS
+
+
+def check_sound(model: Model) -> None:
+    """Raise ValueError, naming the part that is wrong."""
+    count, survey = len(model.phases), model.survey
+    _require(2 <= count <= MAX_PHASES, "phase table")
+    for phase in model.phases:
+        named = isinstance(phase.value, int) and isinstance(phase.name, str)
+        _require(named and bool(re.fullmatch("#[0-9a-fA-F]{6}", phase.colour)), "phase table")
+    checked_voxel_size(model.voxel_size, 3)
+    _require(_fits(survey.fractions, count) and _fits(survey.margins, count), "fractions")
+    _require(survey.fractions.min() > 0 and np.isclose(survey.fractions.sum(), 1), "fractions")
+    for source in map(model.exemplars.source_of, PRINCIPAL):
+        shape = (len(DIRECTIONS), count, len(LAGS))
+        _require(survey.variograms[source].shape == shape, "statistics")
+        _require(len(model.exemplars.sections[source]) > 0, "sections")
+    for sections in model.exemplars.sections.values():
+        for section in sections:
+            _require(section.ndim == 2 and section.dtype == np.uint8, "sections")
+            _require(bool(np.all((section < count) | (section == IGNORED))), "sections")
+    _require(1 <= len(model.levels) <= MAX_LEVELS, "levels")
+    recipe = model.settings.recipe
+    for level in model.levels:
+        _require((level.targets is not None) == recipe.calibrated, "targets")
+        has_coarser = recipe.gaussian_pyramid and level is not model.levels[-1]
+        _check_level(level, count, channels=2 if has_coarser else 1)
+
+
+def _check_level(level: Level, count: int, channels: int) -> None:
+    _require(set(level.planes) in (set(PRINCIPAL), set(PLANES)), "planes")
+    _require(all(level.networks[source] for source in level.planes.values()), "networks")
+    networks = [network for listed in level.networks.values() for network in listed]
+    _require(len({tuple(map(len, network.biases)) for network in networks}) == 1, "networks")
+    for network in networks:
+        _check_network(network, count, channels)
+    if level.targets is not None:
+        _check_targets(level.targets, count)
+
+
+def _check_network(network: Network, count: int, channels: int) -> None:
+    template = network.template
+    _require(_are_offsets(template, len(template), 3), "templates")
+    _require(set(template[:, 0].tolist()) <= set(range(channels)), "templates")
+    width = len(template) * count
+    for weights, biases in zip(network.weights, network.biases, strict=True):
+        _require(_fits(weights, width, len(biases)) and _fits(biases, len(biases)), "weights")
+        width = len(biases)
+        _require(1 <= width <= MAX_WIDTH, "weights")
+    _require(width == count and len(network.weights) >= 2, "weights")
+    _require(0 <= network.test_accuracy <= 1, "test score")
+
+
+def _check_targets(targets: Targets, count: int) -> None:
+    motifs, longest = len(targets.points), targets.chords.shape[-1]
+    _require(_are_offsets(targets.points, motifs, POINTS, 3), "targets")
+    _require(_fits(targets.patterns, motifs, *[count] * POINTS), "targets")
+    _require(_fits(targets.gains, motifs) and _fits(targets.chords, 3, count, longest), "targets")
+    _require(2 <= longest <= _FARTHEST, "targets")
+
+
+def _fits(array: NDArray[np.generic], *shape: int) -> bool:
+    return array.shape == shape and bool(np.isfinite(array).all())
+
+
+def _are_offsets(array: NDArray[np.int64], *shape: int) -> bool:
+    in_range = array.min() >= -_FARTHEST and array.max() <= _FARTHEST
+    return array.shape == shape and array.dtype == np.int64 and bool(in_range)
+
+
+def _require(condition: bool | np.bool_, part: str) -> None:
+    if not condition:
+        raise ValueError(f"invalid {part}")

@@ -1,0 +1,138 @@
+"""The statistics to which calibration holds a level: four-point patterns and chord lengths."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .counting import chord_shares, pattern_shares
+from .exemplars import Exemplars, Section
+from .planes import ANY, DIAGONAL, PLANES, PRINCIPAL, axes_of, planes_along
+from .survey import Floats
+
+POINTS = 4
+_SQUARE = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
+_RULER = np.array([0, 1, 4, 6])  # its points are 1, 2, 3, 4, 5 and 6 apart
+
+# From the finest level on; the last entry serves all coarser levels.
+_SQUARE_SPACINGS = ((1, 2, 4), (1, 2, 4), (1, 2, 3))
+_RULER_SPACINGS = ((4,), (2, 4), (1, 2))
+_LONGEST_CHORDS = (24, 24, 12)
+_DIAGONAL_SPACINGS = (1, 2)
+_RULER_GAIN = 2.0
+_DIAGONAL_GAIN = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """What one level of a volume should show."""
+
+    points: NDArray[np.int64]  # [motif, point, (z, y, x)]
+    patterns: Floats  # [motif, phase under each of the four points], summing to 1 for a motif
+    gains: Floats  # [motif], how firmly each is held
+    chords: Floats  # [axis, phase, length], chords of that length per voxel
+
+
+def measure_targets(
+    exemplars: Exemplars, fractions: Floats, depth: int, binning: int, diagonals: bool
+) -> Targets:
+    """Targets for the level that keeps every ``2 ** depth``-th voxel.
+
+    Sections never agree with each other exactly, and no volume could satisfy them all. So what
+    the planes share, the fractions and the pairs along each axis, is averaged and imposed on all.
+    """
+    meter = _Meter(exemplars, fractions, binning * 2**depth)
+    row = min(depth, len(_SQUARE_SPACINGS) - 1)
+    motifs = [motif for spacing in _SQUARE_SPACINGS[row] for motif in meter.squares(spacing)]
+    motifs += [motif for spacing in _RULER_SPACINGS[row] for motif in meter.rulers(spacing)]
+    # At full resolution, a resampled section is more ragged than a true diagonal plane.
+    if diagonals and meter.step > 1:
+        motifs += [motif for size in _DIAGONAL_SPACINGS for motif in meter.diagonal_squares(size)]
+    points, patterns, gains = map(np.array, zip(*motifs, strict=True))
+    chords = np.array([meter.chords(axis, _LONGEST_CHORDS[row]) for axis in range(3)])
+    return Targets(points, patterns, gains, chords)
+
+
+_Motif = tuple[NDArray[np.int64], Floats, float]
+
+
+class _Meter:
+    """Measures the exemplars at one level's step. Motifs that fit in no section are left out."""
+
+    def __init__(self, exemplars: Exemplars, fractions: Floats, step: int) -> None:
+        self.exemplars, self.fractions, self.step = exemplars, fractions, step
+        self._known: dict[tuple[str, bytes], Floats | None] = {}
+
+    def squares(self, spacing: int) -> Iterator[_Motif]:
+        pairs = [self._line(axis, np.array([0, spacing])) for axis in range(3)]
+        for name, plane in PRINCIPAL.items():
+            down, across = (pairs[axis] for axis in axes_of(name))
+            shares = self._shares(name, _SQUARE * spacing)
+            if shares is not None and down is not None and across is not None:
+                margins = {(0, 1): across, (2, 3): across, (0, 2): down, (1, 3): down}
+                yield plane.in_volume(_SQUARE * spacing), _raked(shares, margins), 1.0
+
+    def rulers(self, spacing: int) -> Iterator[_Motif]:
+        for axis, direction in enumerate(np.eye(3, dtype=np.int64)):
+            if (shares := self._line(axis, _RULER * spacing)) is not None:
+                yield np.outer(_RULER * spacing, direction), shares, _RULER_GAIN
+
+    def diagonal_squares(self, spacing: int) -> Iterator[_Motif]:
+        for name in DIAGONAL:
+            if (shares := self._shares(name, _SQUARE * spacing)) is not None:
+                points = PLANES[name].in_volume(_SQUARE * spacing)
+                yield points, self._with_fractions(shares), _DIAGONAL_GAIN
+
+    def chords(self, axis: int, longest: int) -> Floats:
+        shares = [
+            chord_shares(self._sections(name), self.step * step, len(self.fractions), longest)
+            for name, place in planes_along(axis)
+            for step in self._turned(name, np.eye(2, dtype=np.int64)[place])
+        ]
+        pairs = self._line(axis, np.array([0, 1]))
+        starts = 0 * self.fractions if pairs is None else self.fractions - np.diag(pairs)
+        return np.mean(shares, axis=0) * np.maximum(starts, 0)[:, None]
+
+    def _line(self, axis: int, places: NDArray[np.int64]) -> Floats | None:
+        found = [
+            self._shares(name, np.outer(places, np.eye(2, dtype=np.int64)[place]))
+            for name, place in planes_along(axis)
+        ]
+        known = [shares for shares in found if shares is not None]
+        return self._with_fractions(np.mean(known, axis=0)) if known else None
+
+    def _shares(self, plane: str, points: NDArray[np.int64]) -> Floats | None:
+        found = []
+        for turned in self._turned(plane, points * self.step):
+            key = self.exemplars.source_of(plane), turned.tobytes()
+            if key not in self._known:
+                sections = self._sections(plane)
+                # Only where a motif has room to move does its count mean much.
+                fits = any(np.all(2 * np.ptp(turned, axis=0) <= s.shape) for s in sections)
+                phase_count = len(self.fractions)
+                self._known[key] = pattern_shares(sections, turned, phase_count) if fits else None
+            if (shares := self._known[key]) is not None:
+                found.append(shares)
+        return np.mean(found, axis=0) if found else None
+
+    def _turned(self, plane: str, points: NDArray[np.int64]) -> list[NDArray[np.int64]]:
+        """In an isotropic section, rows and columns count alike."""
+        return [points, points[..., ::-1]] if self.exemplars.source_of(plane) == ANY else [points]
+
+    def _sections(self, plane: str) -> Sequence[Section]:
+        return self.exemplars.of(self.exemplars.source_of(plane))
+
+    def _with_fractions(self, shares: Floats) -> Floats:
+        return _raked(shares, {(point,): self.fractions for point in range(shares.ndim)})
+
+
+def _raked(shares: Floats, margins: dict[tuple[int, ...], Floats]) -> Floats:
+    """The nearest table with these margins, by iterative proportional fitting."""
+    shares = shares + 1e-12  # so that a phase which one plane happens to lack can be filled in
+    for _ in range(100):
+        for kept, margin in margins.items():
+            summed = tuple(axis for axis in range(shares.ndim) if axis not in kept)
+            current = shares.sum(axis=summed, keepdims=True)
+            shares = shares * margin.reshape(current.shape) / np.maximum(current, 1e-300)
+    return shares

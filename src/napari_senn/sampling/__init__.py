@@ -1,0 +1,5 @@
+"""From a model to a volume."""
+
+from .reconstruction import reconstruct
+
+__all__ = ["reconstruct"]

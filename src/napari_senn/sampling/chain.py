@@ -1,0 +1,134 @@
+"""One level's Markov chain: sets up the kernel, and drives it a sweep at a time."""
+
+import ctypes
+import sys
+import time
+from collections.abc import Generator, Iterator
+from functools import partial
+
+import numpy as np
+
+from ..microstructure import Threads
+from ..model.datatype import Level
+from ..model.survey import Floats
+from .census import Counts, count_layers
+from .feedback import make_feedback
+from .gibbs import CHANGED, FINISHED, TICKET, Sweep, Team, list_due, run_passes
+from .grid import Volume, labels_of, make_grid
+from .lattices import find_lattices
+from .networks import make_workspace, neighbours_of, pack_networks
+from .randomness import new_key
+from .schedule import Stage
+
+_SECONDS_PER_CALL = 0.2
+_CHUNKS_PER_THREAD = 8
+_SMALLEST_CHUNK = 100  # voxels in a pass
+_SWEEPS_PER_RECOUNT = 25
+
+
+def halo_of(level: Level) -> int:
+    reach = [2, np.abs(neighbours_of(level)).max()]
+    if level.targets is not None:
+        reach += [np.ptp(level.targets.points, axis=1).max(), level.targets.chords.shape[-1]]
+    return int(max(reach))
+
+
+class Chain:
+    """``changed`` and ``updated`` are the shares of voxels that the last sweep changed and drew."""
+
+    def __init__(
+        self,
+        level: Level,
+        stage: Stage,
+        start: Volume,
+        coarser: Volume | None,
+        fractions: Floats,
+        *,
+        periodic: bool,
+        threads: Threads,
+        rng: np.random.Generator,
+    ) -> None:
+        self._stage, self._threads, self._rng, self._voxels = stage, threads, rng, start.size
+        fence = None if periodic or level.targets is None else len(fractions)
+        self.grid = make_grid(
+            start, halo_of(level), periodic=periodic, coarser=coarser, fence=fence
+        )
+        self.networks = pack_networks(level, self.grid, stage.sharpness)
+        self.census, self.feedback = make_feedback(level.targets, fractions, self.grid)
+        self._lattices = find_lattices(neighbours_of(level), start.shape, rng)
+        self._workspaces = [make_workspace(self.networks) for _ in range(threads.count)]
+        self._team = self._make_team()
+        self._passes_per_call = 1
+        self.sweeps, self.changed, self.updated = 0, 1.0, 1.0
+
+    @property
+    def volume(self) -> Volume:
+        return labels_of(self.grid)
+
+    def sweep(self) -> Iterator[float]:
+        """Visit every voxel once, yielding the share that is done several times a second."""
+        # Changes made in one pass can, rarely, share a pattern, which their tallies miss.
+        if self.sweeps % _SWEEPS_PER_RECOUNT == 0 and len(self.census.motifs):
+            self.feedback.counts[:] = yield from self.count()
+        lattice = self._lattices[self._rng.integers(len(self._lattices))]
+        sweep = Sweep(
+            *lattice, new_key(self._rng), self._stage.patience, self._stage.skips_interior
+        )
+        colours, counters, done = self._rng.permutation(sweep.passes), self._team.counters, 0
+        counters[:], due = 0, self._team.due
+        self._threads.over_range(partial(list_due, self.grid, sweep, due), len(due))
+        self.updated = due[:, :, 0].sum() / self._voxels
+        while done < len(colours):
+            some, started = colours[done : done + self._passes_per_call], time.perf_counter()
+            self._run(sweep, some)
+            rate = len(some) / max(time.perf_counter() - started, 1e-6)
+            self._passes_per_call = max(int(rate * _SECONDS_PER_CALL), 1)
+            done += len(some)
+            yield done / len(colours)
+        self.sweeps += 1
+        self.changed = counters[CHANGED] / self._voxels
+
+    def count(self) -> Generator[float, None, Counts]:
+        """The census, taken afresh."""
+        grid, total = self.grid, np.zeros_like(self.feedback.counts)
+        layers = max(4_000_000 // (grid.height * grid.width), 1)
+        for first in range(0, grid.depth, layers):
+
+            def count_some(start: int, stop: int, first: int = first) -> Counts:
+                counts = np.zeros_like(self.feedback.counts)
+                count_layers(grid, self.census, first + start, first + stop, counts)
+                return counts
+
+            total += sum(self._threads.over_range(count_some, min(layers, grid.depth - first)))
+            yield 0.0
+        return total
+
+    def _run(self, sweep: Sweep, colours: np.ndarray) -> None:
+        self._team.counters[[TICKET, FINISHED]] = 0
+        shared = self.grid, self.networks, self.census, self.feedback, sweep, colours, self._team
+        self._threads.each(
+            lambda thread: run_passes(*shared, self._workspaces[thread], thread),
+            range(min(self._threads.count, len(self._team.changes))),
+        )
+
+    def _make_team(self) -> Team:
+        grid, threads = self.grid, self._threads.count
+        rows, passes = grid.depth * grid.height, min(self._lattices)[0]
+        chunks = min(_CHUNKS_PER_THREAD * threads, 1 + self._voxels // passes // _SMALLEST_CHUNK)
+        most = (rows // chunks + 1) * (grid.width // passes + 1)
+        # The spare entries keep two threads' rows off one cache line.
+        return Team(
+            np.zeros(CHANGED + 1, np.int64),
+            np.zeros((chunks, max(self._lattices)[0], most + 1), np.int32),
+            np.zeros((chunks, most + 16), np.int64),
+            np.zeros((threads, len(self.feedback.counts) + 16), np.int32),
+            _give_way(),
+        )
+
+
+def _give_way() -> int:
+    if sys.platform == "win32":
+        function = ctypes.windll.kernel32.SwitchToThread
+    else:
+        function = ctypes.CDLL(None).sched_yield
+    return int(ctypes.cast(function, ctypes.c_void_p).value or 0)

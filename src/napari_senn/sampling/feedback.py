@@ -1,0 +1,130 @@
+"""Proportional and integral feedback, from the counts of the census to its forces."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.targets import POINTS, Targets
+from .census import Census, Counts, arrange_views
+from .grid import Grid, distances
+from .intrinsics import FEW, add_at, at, kernel, put
+from .networks import Floats
+
+_PROPORTIONAL = 0.5
+_INTEGRAL = 1.0  # in a sweep
+_FRACTION_GAIN = 10.0
+_CHORD_GAIN = 2.0
+_CHORD_SMOOTHING = 0.15  # in the logarithm of the length
+_PSEUDO_COUNT = 3.0  # so that a pattern seen once or twice pulls little
+_LARGEST_SUM = 40.0  # what cannot be reached must not pull harder for ever
+
+
+class Feedback(NamedTuple):
+    """Arrays with an entry for each of the census's, unless noted."""
+
+    counts: Counts
+    targets: Floats
+    gains: Floats
+    errors: Floats
+    sums: Floats
+    forces: Floats
+    views: Floats  # see arrange_views
+    seen: Floats  # the counts, with the chords' smoothed
+    smoothing: Floats  # [length, length]
+    damping: NDArray[np.float64]  # one number, at most 1
+
+
+def make_feedback(
+    targets: Targets | None, fractions: NDArray[np.float64], grid: Grid
+) -> tuple[Census, Feedback]:
+    """Motifs and chords for which the box is too thin are left out."""
+    phases, shape = len(fractions), np.array([grid.depth, grid.height, grid.width])
+    fenced = int(grid.fenced > 0)
+    wanted, gains = [fractions * shape.prod()], [np.full(phases, _FRACTION_GAIN)]
+    motifs, axes, longest = [], [], 1 if targets is None else targets.chords.shape[-1]
+    smoothing = _smoothing(longest)
+    if targets is not None:
+        for points, shares, gain in zip(
+            targets.points, targets.patterns, targets.gains, strict=True
+        ):
+            extent = np.ptp(points, axis=0)
+            if np.all(2 * extent < shape):
+                motifs.append(distances(grid, points - points[0]))
+                wanted.append(np.pad(shares, (0, fenced)) * np.prod(shape - fenced * extent))
+                gains.append(np.pad(np.full(shares.shape, gain), (0, fenced)))
+        lengths = np.arange(longest + 1)
+        for axis in np.flatnonzero(shape > longest):
+            axes.append(distances(grid, np.eye(3, dtype=int)[axis]))
+            room = shape.prod() * (1 - fenced * (lengths + 1) / shape[axis]).clip(0)
+            wanted.append(np.pad(targets.chords[axis], ((0, 0), (0, 1))) * room @ smoothing.T)
+            gains.append(np.tile(_CHORD_GAIN * (lengths % longest > 0), phases))
+    base = phases + fenced
+    census = Census(
+        phases,
+        base,
+        np.array(motifs, np.int64).reshape(-1, POINTS),
+        np.array(axes, np.int64),
+        longest,
+        phases + len(motifs) * base**POINTS,
+    )
+    flat_targets, flat_gains = (
+        np.concatenate([part.reshape(-1) for part in parts], dtype=np.float32)
+        for parts in (wanted, gains)
+    )
+    size = len(flat_targets)
+    errors, sums, forces, seen = np.zeros((4, size + FEW), np.float32)
+    views = np.zeros(len(motifs) * POINTS * base**POINTS + FEW, np.float32)
+    counts = np.zeros(size, np.int32)
+    return census, Feedback(
+        counts, flat_targets, flat_gains, errors, sums, forces, views, seen, smoothing, np.ones(1)
+    )
+
+
+def _smoothing(longest: int) -> Floats:
+    logs = np.log(np.arange(1, longest))
+    weights = np.exp(-0.5 * ((logs[:, None] - logs) / _CHORD_SMOOTHING) ** 2)
+    return np.pad(weights, 1).astype(np.float32)
+
+
+@kernel
+def steer(census: Census, feedback: Feedback, tallies: Counts, passes: int) -> None:
+    """Take in the changes that each thread has tallied, and set the forces for the next pass."""
+    counts, seen, size = feedback.counts, feedback.seen, len(feedback.counts)
+    for thread in range(len(tallies)):
+        for entry in range(size):
+            add_at(counts, entry, at(tallies, thread * tallies.shape[1] + entry))
+            put(tallies, thread * tallies.shape[1] + entry, 0)
+    for entry in range(size):
+        put(seen, entry, at(counts, entry) if entry < census.chord_start else 0)
+    lengths = census.longest + 1
+    for row in range(census.chord_start, size, lengths):
+        for other in range(1, census.longest):
+            chords = np.float32(at(counts, row + other))
+            for length in range(lengths):
+                add_at(
+                    seen, row + length, at(feedback.smoothing, other * lengths + length) * chords
+                )
+
+    # Errors that change sign from pass to pass mean that the response is too strong for the gain.
+    persistence, damping = 0.0, feedback.damping[0]
+    for entry in range(size):
+        target, count = at(feedback.targets, entry), max(at(seen, entry), np.float32(0))
+        # Near the logarithm of target over count, and cheaper.
+        error = np.float32(2) * (target - count) / (target + count + np.float32(2 * _PSEUDO_COUNT))
+        error = min(max(error, np.float32(-1)), np.float32(1)) * at(feedback.gains, entry)
+        persistence += error * at(feedback.errors, entry) * target
+        put(feedback.errors, entry, error)
+    damping = max(0.8 * damping, 0.02) if persistence < 0 else min(1.005 * damping, 1.0)
+    feedback.damping[0] = damping
+    proportional, integral = (
+        np.float32(damping * _PROPORTIONAL),
+        np.float32(damping * _INTEGRAL / passes),
+    )
+    limit = np.float32(_LARGEST_SUM)
+    for entry in range(size):
+        error = at(feedback.errors, entry)
+        total = min(max(at(feedback.sums, entry) + integral * error, -limit), limit)
+        put(feedback.sums, entry, total)
+        put(feedback.forces, entry, total + proportional * error)
+    arrange_views(census, feedback.forces, feedback.views)

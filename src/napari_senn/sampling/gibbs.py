@@ -1,0 +1,158 @@
+"""The Gibbs kernel, which every thread runs.
+
+Each pass has two stages: draw new labels while the grid stands still, then write them. A stage is
+cut into chunks of rows, and threads take tickets for them. A coarse level's pass takes a tenth of
+a millisecond, too short to hand back to Python in between.
+
+Most voxels are all but certain to stay as they are. Such a voxel rests for some sweeps, unless a
+neighbour changes, and its chance of changing is then multiplied by the sweeps that it stands for.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .census import Census, Counts, add_forces, tally_change
+from .feedback import Feedback, steer
+from .grid import Grid, row_start, set_label
+from .intrinsics import FEW, add_at, at, atomic_increment, atomic_read, call_address, kernel, put
+from .networks import BATCH, Integers, Networks, Workspace, evaluate, exponentiate
+from .randomness import uniform
+
+# A rest is a byte: the sweeps that it lasts times 16, plus the sweeps that are left.
+_LONGEST_REST = 14
+_ASLEEP = 255  # until a neighbour changes
+_SPINS = 2000  # checks before a waiting thread offers its core to others
+TICKET, FINISHED, CHANGED = 0, 8, 16  # counters, on separate cache lines
+
+
+class Sweep(NamedTuple):
+    passes: int  # with the slopes, a lattice (see ``lattices``)
+    slope_y: int
+    slope_z: int
+    key: int
+    patience: float  # a voxel rests while its chance of changing adds up to less than this
+    skips_interior: bool  # whether voxels whose six neighbours agree with them are left alone
+
+
+class Team(NamedTuple):
+    """What the threads share while they work."""
+
+    counters: Integers
+    due: NDArray[np.int32]  # [chunk, pass]: how many, then their distances from the chunk's start
+    changes: Integers  # [chunk]: how many, then position * FEW + label for each
+    tallies: Counts  # [thread, entry of the census]
+    give_way: int  # the address of the system's function that yields the core
+
+
+@kernel
+def run_passes(
+    grid: Grid,
+    networks: Networks,
+    census: Census,
+    feedback: Feedback,
+    sweep: Sweep,
+    colours: Integers,
+    team: Team,
+    work: Workspace,
+    thread: int,
+) -> None:
+    chunks, counters = len(team.changes), team.counters
+    while True:
+        stage, chunk = divmod(atomic_increment(counters, TICKET), chunks)
+        if stage >= 2 * len(colours):
+            return
+        spins = 0
+        while atomic_read(counters, FINISHED) < stage * chunks:
+            spins += 1
+            if spins > _SPINS:
+                call_address(team.give_way)
+        changes = team.changes[chunk]
+        if stage % 2 == 0:
+            due, changes[0] = team.due[chunk, colours[stage // 2]], 0
+            origin = row_start(
+                grid, *divmod(grid.depth * grid.height * chunk // chunks, grid.height)
+            )
+            for first in range(0, due[0], BATCH):
+                count = min(due[0] - first, BATCH)
+                for voxel in range(count):
+                    put(work.positions, voxel, origin + at(due, 1 + first + voxel))
+                evaluate(grid.cells, networks, work, count)
+                if len(census.motifs):
+                    add_forces(grid, census, feedback.forces, feedback.views, work, count)
+                _draw(grid, census, sweep, work, count, changes, team.tallies[thread])
+        else:
+            if chunk == 0:
+                steer(census, feedback, team.tallies, sweep.passes)
+                for each in range(chunks):
+                    counters[CHANGED] += team.changes[each, 0]
+            for index in range(1, 1 + changes[0]):
+                set_label(grid, at(changes, index) // FEW, at(changes, index) % FEW)
+        atomic_increment(counters, FINISHED)
+
+
+@kernel
+def list_due(grid: Grid, sweep: Sweep, due: NDArray[np.int32], start: int, stop: int) -> None:
+    """Count down the rests in some chunks, and sort the voxels that are due into their passes."""
+    cells, rows, passes, room = grid.cells, grid.depth * grid.height, sweep.passes, due.shape[2]
+    for chunk in range(start, stop):
+        lists, first_row = due[chunk], rows * chunk // len(due)
+        for colour in range(len(lists)):
+            lists[colour, 0] = 0
+        origin = row_start(grid, *divmod(first_row, grid.height))
+        for row in range(first_row, rows * (chunk + 1) // len(due)):
+            z, y = divmod(row, grid.height)
+            first, shift = row_start(grid, z, y), sweep.slope_y * y + sweep.slope_z * z
+            rests = first + 2 * grid.channel
+            for x in range(grid.width):
+                if at(cells, rests + x) % 16:
+                    continue
+                if sweep.skips_interior and _is_interior(grid, first + x):
+                    put(cells, rests + x, _ASLEEP)
+                else:
+                    head = (x + shift) % passes * room
+                    add_at(lists, head, 1)
+                    put(lists, head + at(lists, head), first + x - origin)
+            for x in range(grid.width):
+                rest = at(cells, rests + x)
+                put(cells, rests + x, rest - (rest % 16 != 0 and rest != _ASLEEP))
+
+
+@kernel
+def _is_interior(grid: Grid, here: int) -> bool:
+    label, differences = at(grid.cells, here), 0
+    for step in (1, grid.row, grid.layer):
+        differences |= (label ^ at(grid.cells, here - step)) | (label ^ at(grid.cells, here + step))
+    return differences == 0
+
+
+@kernel
+def _draw(
+    grid: Grid,
+    census: Census,
+    sweep: Sweep,
+    work: Workspace,
+    count: int,
+    changes: Integers,
+    tally: NDArray[np.int32],
+) -> None:
+    """Draw each voxel's label from its scores, and note those that change."""
+    cells, odds = grid.cells, work.scores
+    for voxel in range(count):
+        here, start = at(work.positions, voxel), voxel * FEW
+        old, total = at(cells, here), exponentiate(odds, start, census.phases)
+        staying = at(odds, start + old)
+        leaving, sweeps = total - staying, 1 + at(cells, here + 2 * grid.channel) // 16
+        draw = uniform(sweep.key, here) * (leaving + staying / sweeps)
+        if draw >= leaving:
+            rest = int(min(sweep.patience * total / max(leaving, 1e-30), _LONGEST_REST))
+            put(cells, here + 2 * grid.channel, 17 * rest)
+            continue
+        new = old
+        for phase in range(census.phases):
+            if phase != old and draw >= 0:
+                new, draw = phase, draw - at(odds, start + phase)
+        put(changes, 1 + changes[0], here * FEW + new)
+        changes[0] += 1
+        tally_change(grid, census, here, new, tally)
