@@ -72,8 +72,8 @@ def run_benchmark(folder):
         "| Worst volume change | Time | Peak memory | Memory estimate | Longest silence |"
     )
     print("| --- " * 12 + "|")
-    cases = [("berea", 128, 3)] + [(name, 48, 3) for name in VOLUMES]
-    cases += [("berea", 48, detail) for detail in GRADINGS if detail != 3]
+    cases = [("berea", 128, 3)] + [(name, 40, 3) for name in VOLUMES]
+    cases += [("berea", 40, detail) for detail in GRADINGS if detail != 3]
     spawn = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
         for name, size, detail in cases:

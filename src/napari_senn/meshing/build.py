@@ -21,7 +21,7 @@ VOLUME_TOLERANCE = 0.01  # no edit takes a region's volume further than this fro
 _LONGEST_CELL = 2  # times the shortest side; longer voxels are divided, or angles would be small
 _APPROACH_SHARES = (1 / 3, 1 / 2, 1.0, 1.0)
 _CAREFUL_PASSES = 4
-_BATCH = 30_000  # nodes between two progress events
+_BATCH = 15_000  # nodes between two progress events
 
 
 class Boundaries(NamedTuple):
@@ -68,9 +68,9 @@ def _first_draft_job(
     regions: NDArray[np.uint8], shifts: NDArray[np.float32], sides: NDArray[np.float64]
 ) -> Job[tuple[Draft, NDArray[np.float64]]]:
     """The mesh that follows the voxel faces, and where its nodes should go."""
-    allowance = VOLUME_TOLERANCE * phase_counts(regions, grid.REGION_COUNT)
+    allowance = VOLUME_TOLERANCE * phase_counts(regions, grid.REGION_COUNT).astype(np.float64)
     parts = divisions(sides)
-    for axis in np.flatnonzero(parts > 1):
+    for axis in np.flatnonzero(parts > 1).tolist():
         regions = regions.repeat(parts[axis], axis)
         steps = np.diff(shifts, axis=axis).repeat(parts[axis], axis)
         low = shifts[grid.along(axis, slice(-1))].repeat(parts[axis], axis)
@@ -106,7 +106,7 @@ def _fit_job(draft: Draft, targets: NDArray[np.float64]) -> Job[None]:
         start, middle, stop = marks[2 * done : 2 * done + 3]
         approach = partial(sweeps.approach, draft, ledger, targets, share)
         yield from portion(_sweep_job(approach, count, stage), start, middle)
-        relax = partial(sweeps.relax, draft, ledger, False)
+        relax = partial(sweeps.relax, draft, ledger, False, False)
         yield from portion(_sweep_job(relax, count, stage), middle, stop)
         targets[inner] = draft.points[inner]
 
@@ -162,7 +162,7 @@ def _improve_job(draft: Draft, *, flipping: bool, careful: bool) -> Job[Draft]:
         yield from portion(_sweep_job(mend, len(draft.regions), stage, 4 * _BATCH), 0.4, 0.6)
     yield Progress(stage, 0.6)
     draft = _compacted(draft, np.concatenate(added))
-    relax = partial(sweeps.relax, draft, ledger, True)
+    relax = partial(sweeps.relax, draft, ledger, True, careful)
     yield from portion(_sweep_job(relax, len(draft.points), stage), 0.7, 1.0)
     return draft
 

@@ -84,8 +84,8 @@ class Octree:
                     regions.append(self._regions[tuple((owners << level).T)].view(np.int8))
         nodes = np.flatnonzero(self._used)
         numbers = np.cumsum(np.pad(self._used, (0, len(self._centres)), constant_values=True)) - 1
-        for corners in tetrahedra:
-            corners[:] = numbers[corners]
+        for piece in tetrahedra:
+            piece[:] = numbers[piece]
         yield Progress("Filling the box with elements", 1.0)
         cells = np.argwhere(self._centred)
         origins = self._flat(cells)

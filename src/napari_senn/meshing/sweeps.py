@@ -12,7 +12,7 @@ SMALLEST_ANGLE = 10.0  # degrees; no edit makes a dihedral angle smaller
 _FLOOR = quality_of_angle(SMALLEST_ANGLE + 0.01)
 _ROUGH = quality_of_angle(13)  # early merges may go this low, since later passes mend them
 _FAIR = quality_of_angle(24)  # careful merges stop short of this, and remove what is worse
-_GOOD = quality_of_angle(35)  # nodes whose elements are all as good as this are left in place
+_GOOD = quality_of_angle(35)  # careful moves aim for this, and early ones for fair
 _MERGE_TRIES = 4
 
 
@@ -50,15 +50,17 @@ def _better_places(draft: Draft, node: int) -> tuple[float, Vector, Vector]:
 
 
 @kernel
-def relax(draft: Draft, ledger: Ledger, sliding: bool, start: int, stop: int) -> None:
+def relax(
+    draft: Draft, ledger: Ledger, sliding: bool, careful: bool, start: int, stop: int
+) -> None:
     """Move nodes to improve their worst element. Those on interfaces move only if ``sliding``."""
     for node in range(start, stop):
         if not sliding and several(draft.contacts[node] & REGION_BITS):
             continue
-        worst, to_middle, to_ideal = _better_places(draft, node)
-        if worst >= _GOOD:
+        here, enough = row(draft.points, node), _GOOD if careful else _FAIR
+        if worst_quality(draft, node, node, here, enough) >= enough:
             continue
-        here = row(draft.points, node)
+        worst, to_middle, to_ideal = _better_places(draft, node)
         for way, length in ((to_middle, 1.0), (to_middle, 0.4), (to_ideal, 0.2), (to_ideal, 0.06)):
             place = step(here, way, length)
             if try_edit(draft, node, node, place, 1.02 * worst, np.True_, ledger):
@@ -94,9 +96,10 @@ def coarsen(
         if merged[node]:
             continue
         here = row(draft.points, node)
-        worst = worst_quality(draft, node, node, here, -1.0)
-        floor = min(_FAIR, 1.1 * worst) if careful else _ROUGH
-        limit = 2.0 if careful and worst < _FAIR else 1.0
+        floor, limit = _ROUGH, 1.0
+        if careful:
+            worst = worst_quality(draft, node, node, here, -1.0)
+            floor, limit = min(_FAIR, 1.1 * worst), 2.0 if worst < _FAIR else 1.0
         partner = (-1.0, -1)
         for _ in range(_MERGE_TRIES):
             partner = _nearest_partner(draft, merged, node, partner, limit)
