@@ -42,7 +42,7 @@ class Solution:
     vanished: bool = False
 
 
-# Yields None while it prepares, then the estimated relative error after each iteration.
+# Yields the estimated relative error after each iteration, and None to report progress between.
 Solving = Generator[float | None, None, Solution]
 
 
@@ -107,6 +107,7 @@ def find_saddle(
     norm, old_norm = math.sqrt(dot(threads, smooth, basis)), 1.0
     imbalance, cosine, old_cosine, sine, old_sine = norm, 1.0, 1.0, 0.0, 0.0
     energies, error = [0.0], math.inf
+    yield None
     for iteration in range(1, goal.max_iterations + 1):
         # One step of Lanczos, on vectors that are left unnormalised.
         operator(smooth, work)
@@ -117,6 +118,7 @@ def find_saddle(
         mix(threads, -old_sine * norm, old_direction, 1 / norm, smooth)
         mix(threads, 1, old_direction, -sine * diagonal - old_cosine * cosine * norm, direction)
         direction, old_direction = old_direction, direction
+        yield None
         precondition(basis, smooth)
         old_norm, norm = norm, math.sqrt(max(dot(threads, smooth, basis), 0))
 

@@ -1,10 +1,10 @@
 """Which clusters of a phase lead through the volume. Voxels are joined by their faces."""
 
-from collections import defaultdict
-
 import numpy as np
 from numpy import ndarray as Array
 from scipy import ndimage
+
+from ..descriptors.connectivity import _join_across_faces
 
 
 class Paths:
@@ -16,13 +16,16 @@ class Paths:
 
     def __init__(self, mask: Array, periodic: bool) -> None:
         self._pieces, count = ndimage.label(mask)
-        ends = [(self._pieces.take(0, axis), self._pieces.take(-1, axis)) for axis in range(3)]
-        self._cluster = np.arange(count + 1)
+        ends = {
+            axis: (self._pieces.take(-1, axis), self._pieces.take(0, axis)) for axis in range(3)
+        }
         self.leads = np.zeros((count + 1, 3), bool)  # for each piece and axis
         if periodic:
-            self._follow_across_faces(ends)
+            reach = np.zeros(count + 1, np.uint8)
+            self._cluster = _join_across_faces(ends, reach)
+            self.leads[:] = reach[self._cluster, None] & [1, 2, 4]
         else:
-            for axis, faces in enumerate(ends):
+            for axis, faces in ends.items():
                 self.leads[np.intersect1d(*faces), axis] = True
         self.leads[0] = False
 
@@ -40,28 +43,3 @@ class Paths:
 
     def _leading(self, axis: int | None) -> Array:
         return self.leads.sum(axis=1) > 0 if axis is None else self.leads[:, axis]
-
-    def _follow_across_faces(self, ends: list[tuple[Array, Array]]) -> None:
-        """Walk from piece to piece, and see if any is met again in a different cell."""
-        steps = defaultdict(list)
-        for step, (first, last) in zip(np.eye(3, dtype=int), ends, strict=True):
-            joined = (first > 0) & (last > 0)
-            for entered, left in set(
-                zip(first[joined].tolist(), last[joined].tolist(), strict=True)
-            ):
-                steps[left].append((entered, step))
-                steps[entered].append((left, -step))
-        cells: dict[int, Array] = {}
-        for origin in steps:
-            if origin in cells:
-                continue
-            cells[origin] = np.zeros(3, int)
-            members, leads = [origin], np.zeros(3, bool)
-            for piece in members:  # which grows as the walk goes on
-                for other, step in steps[piece]:
-                    if other in cells:
-                        leads |= cells[other] != cells[piece] + step
-                    else:
-                        cells[other] = cells[piece] + step
-                        members.append(other)
-            self._cluster[members], self.leads[members] = origin, leads
