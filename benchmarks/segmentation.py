@@ -75,6 +75,8 @@ def update_times():
 
     def paint(where, labels):
         viewer.layers["Strokes"].data_setitem(where, labels)
+        QApplication.processEvents()
+        assert widget.preview.busy
         settle()
 
     viewer.add_image(grey)

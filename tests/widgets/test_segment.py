@@ -87,6 +87,18 @@ def test_from_strokes_to_a_reconstruction(
     assert (result.phases[0].name, result.voxel_size) == ("Pore", (0.25, 0.25))
     assert np.array_equal(source.data, pixels) and source.visible
 
+    train = open_widget("Train")
+    assert train.exemplar.layer.name == "sem phases"
+    press(train, train.train_button)
+    reconstruct = open_widget("Reconstruct")
+    for side in (reconstruct.size_z, reconstruct.size_y, reconstruct.size_x):
+        side.value = 32
+    press(reconstruct, reconstruct.reconstruct_button)
+    volume = microstructure_of(viewer.layers[-1])
+    assert (volume.shape, volume.voxel_size) == ((32,) * 3, (0.25,) * 3)
+    assert volume.phases == result.phases
+    assert volume.fractions == pytest.approx(np.bincount(PHASES.flat) / PHASES.size, abs=0.05)
+
 
 def test_thresholds_masks_and_saving(
     viewer, segment, settle, press, drag, drag_on_image, answer_dialog, tmp_path
@@ -129,15 +141,19 @@ def test_thresholds_masks_and_saving(
     assert saved.voxel_size == (0.5, 0.5)
 
 
-def test_strokes_serve_other_slices_and_the_next_image(viewer, segment, settle, press):
+def test_strokes_serve_other_slices_and_the_next_image(viewer, segment, settle, press, qtbot):
     others = [grains(PHASES.shape, 3, 5, seed) for seed in (1, 2)]
     viewer.add_image(np.stack([micrograph(PHASES), micrograph(others[0])]), name="stack")
     settle()
     segment.method = Method.STROKES
     segment.strokes.paint(1)
+    settle()
     painted = strokes(PHASES)
     where = np.nonzero(painted)
     viewer.layers["Strokes"].data_setitem((0 * where[0], *where), painted[where])
+    qtbot.waitUntil(
+        lambda: "Preview" in viewer.layers and not segment.preview.busy, timeout=120_000
+    )
     viewer.dims.set_current_step(0, 1)
     settle()
     assert np.mean(viewer.layers["Preview"].data[1] == others[0] + 1) > 0.95
@@ -151,7 +167,7 @@ def test_strokes_serve_other_slices_and_the_next_image(viewer, segment, settle, 
     assert np.array_equal(viewer.layers["Strokes"].data[0], painted)
 
 
-def test_a_segmentation_is_merged_and_an_instance_image_made_binary(viewer, segment, settle, press):
+def test_a_segmentation_is_merged(viewer, segment, settle, press):
     section = Microstructure.from_labels(PHASES * 100, names={0: "Pore"}, voxel_size=2)
     source = add_microstructure(viewer, section, "given")
     settle()
@@ -163,7 +179,8 @@ def test_a_segmentation_is_merged_and_an_instance_image_made_binary(viewer, segm
     assert (merged.phases[0].name, merged.voxel_size) == ("Pore", (2, 2))
     assert np.array_equal(source.data, PHASES + 1)
 
-    viewer.layers.clear()
+
+def test_an_instance_image_becomes_particles_and_background(viewer, segment, settle, press):
     numbered = np.arange(2304).reshape(48, 48).repeat(4, 0).repeat(4, 1) * (PHASES > 0)
     viewer.add_labels(numbered, name="particles")
     settle()

@@ -27,7 +27,7 @@ class Preview(QWidget):
         super().__init__(parent)
         self.hide()
         self.overlay = Overlay(viewer, "Preview")
-        self.runner = Runner()
+        self.runner = Runner(shown=False)
         self.runner.native.setParent(self)
         self._update = update
         self._timer = QTimer(self)

@@ -9,7 +9,7 @@ import numpy as np
 from magicgui.widgets import PushButton
 from napari.layers import Layer
 from napari.viewer import Viewer
-from qtpy.QtCore import Signal
+from qtpy.QtCore import QTimer, Signal
 from qtpy.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ..microstructure import MAX_PHASES, InputError
@@ -120,9 +120,12 @@ class StrokesTab(QWidget):
         )
         layer.brush_size = int(np.clip(max(shape[-2:]) // 200, 3, 10))
         self._checksum = zlib.crc32(data.tobytes())
-        layer.events.paint.connect(self._notice_change)
+        layer.events.paint.connect(self._notice_paint)
         layer.events.set_data.connect(self._notice_change)  # Undo sends no paint event
         return self.overlay.keep(layer)
+
+    def _notice_paint(self, _event: Any = None) -> None:
+        QTimer.singleShot(0, self._notice_change)  # the event may come before the pixels change
 
     def _notice_change(self, _event: Any = None) -> None:
         if (layer := self.overlay.layer) is not None:
