@@ -80,3 +80,10 @@ def _write_workbook(path: Path, table: pd.DataFrame) -> None:
     # Through our own file, which is closed even if the disk is full.
     with path.open("wb") as file:
         book.save(file)
+
+
+def cell_text(value: Any) -> str:
+    """Four significant digits on screen. Copy and Save keep them all."""
+    if pd.isna(value):
+        return ""
+    return f"{value:.4g}" if pd.api.types.is_float(value) else str(value)

@@ -46,3 +46,9 @@ def portion(job: Job[Result], start: float, stop: float, prefix: str = "") -> Jo
                 return end.value
             fraction = start + (stop - start) * event.fraction
             yield replace(event, stage=prefix + event.stage, fraction=fraction)
+
+
+def describe_duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

@@ -44,6 +44,8 @@ class Panel(QWidget):
         self.status = Message()
         self.runner = Runner()
         self._controls: list[Widget] = []
+        self._revealing = QTimer(self, singleShot=True, interval=50)
+        self._revealing.timeout.connect(self._scroll_to_revealed)
         self._tabbed = False
         self._tabbing = QTimer(self, singleShot=True, interval=0)
         self._tabbing.timeout.connect(self._join_other_panels)
@@ -100,6 +102,14 @@ class Panel(QWidget):
             action()
         except Exception as error:
             self._show_error(explain(error))
+
+    def reveal(self, part: Widget | QWidget) -> None:
+        """Scroll to a row that has just appeared, once the form has made room for it."""
+        self._revealed = part.native if isinstance(part, Widget) else part
+        self._revealing.start()
+
+    def _scroll_to_revealed(self) -> None:
+        self.scroll_area.ensureWidgetVisible(self._revealed)
 
     def reset_choices(self, _event: Any = None) -> None:
         """Refresh the layer lists after a layer was added, removed or renamed."""

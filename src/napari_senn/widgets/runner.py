@@ -13,6 +13,7 @@ from psygnal import Signal
 from qtpy.QtCore import QCoreApplication
 
 from ..microstructure import InputError, Job, OnProgress, Progress
+from ..microstructure.progress import describe_duration
 
 _STEPS = 1000
 _logger = logging.getLogger("napari_senn")
@@ -29,12 +30,6 @@ def explain(error: Exception) -> str:
         f"Something went wrong ({type(error).__name__}: {error}). Your layers are unchanged. "
         "If it happens again, please report it with the details from napari's log."
     )
-
-
-def describe_duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
 def _outcome(job: Job[Any], cancelled: threading.Event) -> Generator[Progress, None, Any]:

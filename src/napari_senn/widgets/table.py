@@ -16,20 +16,13 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
-from ..io.tables import FILE_TYPES, table_text, write_table
+from ..io.tables import FILE_TYPES, cell_text, table_text, write_table
 from . import dialogs
 from .panel import Message
 from .runner import explain
 
 _Role = Qt.ItemDataRole
 _WIDEST_COLUMN = 560
-
-
-def cell_text(value: Any) -> str:
-    """Four significant digits on screen. Copy and Save keep them all."""
-    if pd.isna(value):
-        return ""
-    return f"{value:.4g}" if pd.api.types.is_float(value) else str(value)
 
 
 def _sort_key(value: Any) -> tuple[int, Any]:

@@ -1,0 +1,76 @@
+"""Running samples on a dask.distributed cluster. Its workers need not share our disk."""
+
+import time
+import uuid
+from collections.abc import Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import Any
+
+from ..microstructure import InputError, Job, Progress
+from .folder import StudyFolder
+from .local import POLL_SECONDS, samples_progress
+from .plan import Plan
+from .tasks import make_sample
+
+_CONNECT_SECONDS = 10
+_RESUME = "The finished samples are kept: run the study again to resume."
+
+
+def connecting_job(address: str) -> Job[Any]:
+    """A client of the scheduler at this address, which the caller must close."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'A cluster needs dask.distributed. Install it with: pip install "napari-senn[cluster]"'
+        ) from None
+    background = ThreadPoolExecutor(1)
+    connecting = background.submit(Client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    background.shutdown(wait=False)
+    while not wait([connecting], POLL_SECONDS).done:
+        yield Progress(f"Connecting to {address}", 0.0)
+    try:
+        return connecting.result()
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Could not reach a Dask scheduler at {address}. Check the address and that the "
+            "scheduler is running, or leave it out to use this computer."
+        ) from error
+
+
+def cluster_job(
+    client: Any, plan: Plan, numbers: Sequence[int], folder: StudyFolder, threads: int
+) -> Job[None]:
+    from distributed import KilledWorker
+
+    light, run = replace(plan, reference=None), uuid.uuid4().hex[:8]
+    waiting, running = list(numbers), {}
+    try:
+        while waiting or running:
+            if client.status != "running":
+                raise CancelledError
+            # One sample for each of the workers' threads, so that results cannot pile up.
+            slots = sum(client.nthreads().values())
+            while waiting and len(running) < slots:
+                number = waiting.pop(0)
+                key = f"senn-sample-{number}-{run}"
+                running[number] = client.submit(make_sample, light, number, threads, key=key)
+            for number in [number for number, future in running.items() if future.done()]:
+                try:
+                    folder.keep_sample(number, running[number].result(timeout=_CONNECT_SECONDS))
+                    del running[number]
+                except TimeoutError:
+                    pass  # its worker has just died, and the scheduler will run it again
+            left = len(waiting) + len(running)
+            event = samples_progress(plan, left, 1 - left / len(numbers))
+            yield (
+                event if slots else replace(event, stage="Waiting for a worker to join the cluster")
+            )
+            time.sleep(POLL_SECONDS)
+    except KilledWorker as error:
+        raise InputError(
+            f"Workers keep dying on one sample, most likely for lack of memory. {_RESUME}"
+        ) from error
+    except (CancelledError, OSError) as error:
+        raise InputError(f"The connection to the scheduler was lost. {_RESUME}") from error

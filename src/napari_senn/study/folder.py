@@ -1,0 +1,118 @@
+"""A study's folder. Every file is written whole or not at all, so a killed study can resume."""
+
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+from .. import __version__, io
+from ..io.atomic import AnyPath, atomic_write
+from ..microstructure import InputError, Microstructure
+from ..model import save_model
+from .plan import Plan
+
+FORMAT = "napari-senn study"
+FORMAT_VERSION = 1
+TABLES = ("descriptors", "descriptor-comparison", "curves", "properties", "property-comparison")
+REFERENCE = "reference"
+
+Record = dict[str, Any]  # what was measured on one volume, as JSON
+
+
+class StudyFolder:
+    def __init__(self, path: AnyPath) -> None:
+        self.path = Path(path)
+        self.report = self.path / "report.html"
+        self.model = self.path / "study-model.senn"
+        self._manifest, self._records = self.path / "study.json", self.path / "measurements"
+
+    def table(self, name: str) -> Path:
+        return self.path / f"{name}.csv"
+
+    def volume(self, number: int) -> Path:
+        return self.path / f"{sample_name(number)}.ome.tif"
+
+    def begin(self, plan: Plan, disk: float) -> None:
+        """Start a new study here, or check that the one which is here is the same."""
+        wanted = plan.identity()
+        if self._manifest.exists():
+            found = self.settings()
+            if changed := [key for key in wanted if found.get(key) != wanted[key]]:
+                gaps = "; ".join(
+                    f"{key} was {found.get(key)}, now {wanted[key]}" for key in changed
+                )
+                raise InputError(
+                    f"{self.path} holds a study with other settings ({gaps}). Use the same "
+                    "settings to resume it, or choose a new folder."
+                )
+        else:
+            self._create(wanted, disk)
+        self._make_folder(self._records)
+        for leftover in (*self.path.glob(".partial-*"), *self._records.glob(".partial-*")):
+            leftover.unlink(missing_ok=True)
+        if not self.model.exists():
+            save_model(self.model, plan.model)
+
+    def settings(self) -> dict[str, Any]:
+        try:
+            manifest = json.loads(self._manifest.read_text("utf-8"))
+            if manifest["format"] == FORMAT and manifest["format_version"] <= FORMAT_VERSION:
+                return dict(manifest["settings"])
+        except (OSError, ValueError, LookupError, TypeError) as error:
+            raise InputError(
+                f"{self.path} holds no study that can be read: its study.json is missing or "
+                "damaged. Choose the folder of a study, or a new folder to start one."
+            ) from error
+        raise InputError(f"{self.path} was made by a newer napari-senn. Update the plugin.")
+
+    def finished(self) -> list[int]:
+        """The numbers of the samples whose volume and measurements are both there."""
+        numbers = range(1, self.settings()["count"] + 1)
+        return [n for n in numbers if self.volume(n).is_file() and self.record(sample_name(n))]
+
+    def keep_sample(self, number: int, result: tuple[Microstructure, Record]) -> None:
+        io.write(self.volume(number), result[0], overwrite=True)
+        self.keep_record(sample_name(number), result[1])
+
+    def keep_record(self, name: str, record: Record) -> None:
+        _write_json(self._records / f"{name}.json", record)
+
+    def record(self, name: str) -> Record:
+        """Empty if it is missing or damaged."""
+        try:
+            return dict(json.loads((self._records / f"{name}.json").read_text("utf-8")))
+        except (OSError, ValueError, TypeError):
+            return {}
+
+    def _create(self, settings: dict[str, Any], disk: float) -> None:
+        self._make_folder(self.path)
+        ours = [self.report, self.model, self._records, *map(self.table, TABLES)]
+        if taken := [p for p in (*ours, *self.path.glob("sample-*.ome.tif")) if p.exists()]:
+            raise InputError(
+                f"{self.path} already holds {taken[0].name}, which a study would replace. Choose "
+                "a new or empty folder."
+            )
+        if disk > (free := shutil.disk_usage(self.path).free):
+            raise InputError(
+                f"The study needs about {disk / 1e6:,.0f} MB of disk, but {self.path} has "
+                f"{free / 1e6:,.0f} MB free. Make room, or choose another folder."
+            )
+        header = {"format": FORMAT, "format_version": FORMAT_VERSION, "written_by": __version__}
+        _write_json(self._manifest, header | {"settings": settings})
+
+    def _make_folder(self, path: Path) -> None:
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"Could not create the folder {path}: {error.strerror}. Choose another."
+            ) from error
+
+
+def sample_name(number: int) -> str:
+    return f"sample-{number:04d}"
+
+
+def _write_json(path: Path, content: dict[str, Any]) -> None:
+    with atomic_write(path, overwrite=True) as partial:
+        partial.write_text(json.dumps(content), "utf-8")

@@ -1,0 +1,54 @@
+"""The work on one volume. It touches no file, so it can run on any computer."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib.metadata import version
+
+from ..descriptors import NamedImage, describe_all_job, named_sections
+from ..microstructure import Job, Microstructure, OnProgress, finish, portion
+from ..properties import effective_property_job
+from ..sampling.reconstruction import reconstruction_job
+from .folder import Record
+from .plan import Plan
+
+_PACKAGES = ("napari-senn", "numpy", "scipy", "numba", "scikit-learn")
+_GROWING_SHARE = 0.6
+
+
+def make_sample(
+    plan: Plan, number: int, threads: int, on_progress: OnProgress | None = None
+) -> tuple[Microstructure, Record]:
+    return finish(_sample_job(plan, number, threads), on_progress)
+
+
+def reference_job(plan: Plan, threads: int | None) -> Job[Record]:
+    """Measure the 3D reference, or else the training sections."""
+    if plan.reference is not None:
+        return _measuring_job(plan, [NamedImage("Reference", plan.reference)], threads)
+    sections = plan.model.exemplars.microstructures(plan.model.settings.binning)
+    return _measuring_job(plan, named_sections(sections), threads)
+
+
+def _sample_job(plan: Plan, number: int, threads: int) -> Job[tuple[Microstructure, Record]]:
+    settings = replace(plan.settings.volume, seed=plan.seed_of(number))
+    made = yield from portion(reconstruction_job(plan.model, settings, threads), 0, _GROWING_SHARE)
+    job = _measuring_job(plan, [NamedImage(f"Sample {number}", made.volume)], threads)
+    record = yield from portion(job, _GROWING_SHARE, 1)
+    return made.volume, record | {"seed": settings.seed, "misfit": made.misfit}
+
+
+def _measuring_job(plan: Plan, images: Sequence[NamedImage], threads: int | None) -> Job[Record]:
+    solves = plan.solves if images[0].image.ndim == 3 else []
+    parts, descriptions, properties = 1 + len(solves), [], {}
+    if plan.settings.descriptors:
+        descriptions = yield from portion(describe_all_job(images, threads=threads), 0, 1 / parts)
+    for part, solve in enumerate(solves, 1):
+        job = effective_property_job(images[0].image, solve, threads)
+        name = f"{images[0].name}, {solve.name}: "
+        result = yield from portion(job, part / parts, (part + 1) / parts, name)
+        properties[solve.name] = result.to_dict()
+    return {
+        "descriptions": [description.as_dict() for description in descriptions],
+        "properties": properties,
+        "versions": {package: version(package) for package in _PACKAGES},
+    }
