@@ -152,7 +152,7 @@ class PropertiesWidget(Panel):
         self.convergence = PlotView("The error left in each load. It must reach the dashes.", 150)
         self.convergence.setMaximumHeight(170)
         self.add(row(self.compute_button, self.show_button), self.headline, self.tensor)
-        self.add(self.figures, self.notes, self.convergence)
+        self.add(self.notes, self.figures, self.convergence)
         self._clear_results()
 
     def reset_choices(self, _event: Any = None) -> None:
