@@ -1,7 +1,11 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from scipy import ndimage
+
+import napari_senn
 
 settings.register_profile(
     "seeded",
@@ -21,3 +25,39 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public microstructures are not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def blobs():
+    """Makes a synthetic image of smooth phases, with correlation exp(-d² / (4 width²))."""
+
+    def blobs(shape, values=(0, 1), width=2.0, seed=0):
+        noise = np.random.default_rng(seed).standard_normal((len(values), *shape))
+        fields = [ndimage.gaussian_filter(each, width, mode="wrap") for each in noise]
+        return np.array(values)[np.argmax(fields, axis=0)]
+
+    return blobs
+
+
+@pytest.fixture(scope="session")
+def quick_levels():
+    """Two levels that train in a fraction of a second."""
+    return [napari_senn.LevelSettings(epochs=2)] * 2
+
+
+@pytest.fixture(scope="session")
+def model(blobs):
+    """Three phases with awkward values and names, trained with the defaults."""
+    section = napari_senn.Microstructure.from_labels(
+        blobs((256, 256), (0, 7, 255)),
+        names={0: "Pore", 7: "<script>", 255: "=1+1"},
+        voxel_size=0.5,
+    )
+    return napari_senn.train(section)
+
+
+@pytest.fixture(scope="session")
+def model_file(model, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "modèle.senn"
+    napari_senn.save_model(path, model)
+    return path

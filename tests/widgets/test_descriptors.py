@@ -16,8 +16,7 @@ def material(shape, seed=0):
 
 @pytest.fixture
 def add(viewer):
-    from napari_senn.widgets.descriptors_choices import EXEMPLARS_KEY
-    from napari_senn.widgets.layers import layer_data, layer_options
+    from napari_senn.widgets.layers import EXEMPLARS_KEY, layer_data, layer_options
 
     def add(image, name, exemplars=None, **metadata):
         options = layer_options(image, name)

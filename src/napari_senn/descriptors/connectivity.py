@@ -49,14 +49,14 @@ def clusters(specimen: Specimen, phase: int) -> tuple[NDArray[np.int32], NDArray
     }
     reach = np.zeros(count + 1, np.uint8)
     if specimen.periodic:
-        return _join_across_faces(faces, reach)[labels], reach
+        return join_across_faces(faces, reach)[labels], reach
     for axis, (last, first) in faces.items():
         reach[np.intersect1d(last, first)] |= 1 << axis | ANY_AXIS
     reach[0] = 0
     return labels, reach
 
 
-def _join_across_faces(
+def join_across_faces(
     faces: dict[int, tuple[NDArray, NDArray]], reach: NDArray[np.uint8]
 ) -> NDArray[np.int32]:
     """New numbers for pieces that meet across periodic faces. Fills in ``reach`` for them.

@@ -104,7 +104,7 @@ def _anisotropy_note(survey: Survey) -> str | None:
     }
     direction = max(ratios, key=ratios.__getitem__)
     # A small section looks a little elongated by chance.
-    if ratios[direction] < _ELONGATION + np.average(survey.margins, weights=weights):
+    if ratios[direction] < _ELONGATION + 2 * np.average(survey.margins, weights=weights):
         return None
     return (
         f"The section is anisotropic: its features are {ratios[direction]:.1f} times as long "

@@ -13,7 +13,7 @@ from .settings import OTHER_PLANES, TrainingSettings
 from .survey import Survey
 from .templates import Template, template
 
-_COARSEST_LENGTH = 7.0  # levels are added until the correlation length is at most this, in pixels,
+_COARSEST_LENGTH = 4.0  # levels are added until the correlation length is at most this, in pixels,
 _COARSEST_SIDE = 16  # while the sections keep this many pixels a side
 
 
@@ -54,6 +54,7 @@ def lay_out(exemplars: Exemplars, survey: Survey, settings: TrainingSettings) ->
                 template(radius, square=recipe.square_template, coarse_radius=coarse_radius)
                 for radius, coarse_radius in zip(radii, coarser, strict=True)
             ]
+            _check_room(exemplars, settings, source, depth, templates[source])
         layouts.append(LevelLayout(planes, templates))
     return layouts
 
@@ -75,6 +76,22 @@ def _radii(
         fitted = np.ceil(survey.lengths_in(source) / 2**depth).clip(*recipe.radius_range)
         radii = np.minimum(fitted, _room(exemplars, settings, source, depth)).astype(int).tolist()
     return radii if recipe.network_per_phase else [max(radii)]
+
+
+def _check_room(
+    exemplars: Exemplars,
+    settings: TrainingSettings,
+    source: str,
+    depth: int,
+    templates: list[Template],
+) -> None:
+    reach = max(int(np.abs(each[:, 1:]).max()) for each in templates)
+    needed, side = (2 * reach + 2) * settings.binning * 2**depth, _side(exemplars, source)
+    if side < needed:
+        raise InputError(
+            f"The section is too small for the template at 1/{2**depth} resolution: it has {side} "
+            f"pixels a side and needs {needed}. Set fewer levels or a smaller radius."
+        )
 
 
 def _room(exemplars: Exemplars, settings: TrainingSettings, source: str, depth: int) -> int:

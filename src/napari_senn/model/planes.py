@@ -55,7 +55,7 @@ def cut(volume: NDArray[np.uint8], name: str, count: int) -> list[NDArray[np.uin
     if name in PRINCIPAL:
         stack = np.moveaxis(volume, 3 - sum(axes_of(name)), 0)
         return [stack[index].copy() for index in np.unique((places * len(stack)).astype(int))]
-    first, second = np.flatnonzero(plane.down)
+    first, second = np.flatnonzero(plane.down).tolist()
     if plane.down[second] < 0:
         volume = np.flip(volume, second)
     # Diagonals near the corners are short, so only the middle half is used.

@@ -16,6 +16,7 @@ from .planes import ANY, PRINCIPAL, planes_along
 
 LAGS = np.array([0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384])
 DIRECTIONS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])  # (row, column) steps
+_RINGS = 200
 _NORMAL_95 = 1.96
 
 Floats = NDArray[np.float64]
@@ -111,20 +112,18 @@ def _variance_of_fractions(fractions: Floats, variograms: Floats, area: float) -
     """φ (1 - φ) × the integral of the correlation over the plane, over the area seen."""
     variances = []
     for fraction, curves in zip(fractions, variograms.swapaxes(0, 1), strict=True):
-        integrals, discs = [], []
-        for direction, curve in zip(DIRECTIONS, curves, strict=True):
-            known, stretch = np.isfinite(curve), np.hypot(*direction)
-            reach = min(2 * correlation_length(curve), LAGS[known].max(initial=0))
-            lags = np.linspace(0, reach, 200)
-            rings = 2 * np.pi * lags * stretch**2 * (lags[1] - lags[0])
-            correlation = 1 - np.interp(lags, LAGS[known], curve[known]) if known.any() else 0
-            running = np.cumsum(rings * correlation)
-            # Stopping at the peak leaves out negative lobes, which errs on the wide side.
-            integrals.append(running.max())
-            discs.append(rings[: running.argmax() + 1].sum())
-        # Correlations taken about the section's own mean come out low, by the very variance sought.
-        unbiased_area = max(area - np.mean(discs), area / 4)
-        share = min(max(float(np.mean(integrals)), 1.0) / unbiased_area, 1.0)
+        rings, correlations = np.zeros((2, len(DIRECTIONS), _RINGS))
+        for place, (direction, curve) in enumerate(zip(DIRECTIONS, curves, strict=True)):
+            if (known := np.isfinite(curve)).any():
+                reach = min(1.5 * correlation_length(curve), LAGS[known].max())
+                lags = np.linspace(0, reach, _RINGS)
+                rings[place] = 2 * np.pi * lags * lags[1] * np.sum(direction**2)
+                correlations[place] = 1 - np.interp(lags, LAGS[known], curve[known])
+        integrals = np.cumsum(np.mean(rings * correlations, axis=0))
+        # Stopping at the peak leaves out negative lobes, which errs on the wide side.
+        disc = rings.mean(axis=0)[: integrals.argmax() + 1].sum()
+        # Taken about the section's own mean, correlations come out low by the variance sought.
+        share = min(max(integrals.max(), 1.0) / max(area - disc, area / 4), 1.0)
         variances.append(fraction * (1 - fraction) * share)
     return np.array(variances)
 

@@ -1,7 +1,9 @@
 """The statistics to which calibration holds a level: four-point patterns and chord lengths."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +18,12 @@ _SQUARE = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
 _RULER = np.array([0, 1, 4, 6])  # its points are 1, 2, 3, 4, 5 and 6 apart
 
 # From the finest level on; the last entry serves all coarser levels.
-_SQUARE_SPACINGS = ((1, 2, 4), (1, 2, 4), (1, 2, 3))
+_SQUARE_SPACINGS = ((1, 2), (1, 2, 4), (1, 2, 3, 4))
 _RULER_SPACINGS = ((4,), (2, 4), (1, 2))
 _LONGEST_CHORDS = (24, 24, 12)
 _DIAGONAL_SPACINGS = (1, 2)
-_RULER_GAIN = 2.0
+_NEAREST_GAIN = 3.0
+_RULER_GAIN = 1.0
 _DIAGONAL_GAIN = 0.5
 
 
@@ -65,18 +68,28 @@ class _Meter:
         self._known: dict[tuple[str, bytes], Floats | None] = {}
 
     def squares(self, spacing: int) -> Iterator[_Motif]:
-        pairs = [self._line(axis, np.array([0, spacing])) for axis in range(3)]
+        pairs = [self._pairs(axis, spacing) for axis in range(3)]
         for name, plane in PRINCIPAL.items():
             down, across = (pairs[axis] for axis in axes_of(name))
             shares = self._shares(name, _SQUARE * spacing)
             if shares is not None and down is not None and across is not None:
                 margins = {(0, 1): across, (2, 3): across, (0, 2): down, (1, 3): down}
-                yield plane.in_volume(_SQUARE * spacing), _raked(shares, margins), 1.0
+                yield (
+                    plane.in_volume(_SQUARE * spacing),
+                    _raked(shares, margins),
+                    _NEAREST_GAIN if spacing == 1 else 1.0,
+                )
 
     def rulers(self, spacing: int) -> Iterator[_Motif]:
         for axis, direction in enumerate(np.eye(3, dtype=np.int64)):
-            if (shares := self._line(axis, _RULER * spacing)) is not None:
-                yield np.outer(_RULER * spacing, direction), shares, _RULER_GAIN
+            places = _RULER * spacing
+            if (shares := self._line(axis, places)) is not None:
+                pairs = {
+                    (i, j): self._pairs(axis, places[j] - places[i])
+                    for i, j in combinations(range(POINTS), 2)
+                }
+                shares = _raked(shares, {k: pair for k, pair in pairs.items() if pair is not None})
+                yield np.outer(places, direction), self._with_fractions(shares), _RULER_GAIN
 
     def diagonal_squares(self, spacing: int) -> Iterator[_Motif]:
         for name in DIAGONAL:
@@ -90,9 +103,24 @@ class _Meter:
             for name, place in planes_along(axis)
             for step in self._turned(name, np.eye(2, dtype=np.int64)[place])
         ]
-        pairs = self._line(axis, np.array([0, 1]))
+        pairs = self._pairs(axis, 1)
         starts = 0 * self.fractions if pairs is None else self.fractions - np.diag(pairs)
         return np.mean(shares, axis=0) * np.maximum(starts, 0)[:, None]
+
+    def _pairs(self, axis: int, lag: int) -> Floats | None:
+        """The phases of two points, keeping the sections' chances that they differ.
+
+        That is the variogram, which the survey holds too, and which needs no estimate of the mean.
+        """
+        pairs, own = self._line(axis, np.array([0, lag])), self._line(axis, np.array([0]))
+        if pairs is None or own is None:
+            return None
+        if lag * self.step > 1:
+            richer = self.fractions / np.maximum(own, self.fractions / 2)
+            pairs = (pairs + pairs.T) / 2 * np.outer(richer, richer)
+            alike = self.fractions - pairs.sum(axis=1) + np.diag(pairs)
+            np.fill_diagonal(pairs, np.maximum(alike, np.diag(pairs) / 10))
+        return self._with_fractions(pairs)
 
     def _line(self, axis: int, places: NDArray[np.int64]) -> Floats | None:
         found = [
@@ -100,7 +128,7 @@ class _Meter:
             for name, place in planes_along(axis)
         ]
         known = [shares for shares in found if shares is not None]
-        return self._with_fractions(np.mean(known, axis=0)) if known else None
+        return np.mean(known, axis=0) if known else None
 
     def _shares(self, plane: str, points: NDArray[np.int64]) -> Floats | None:
         found = []
@@ -127,7 +155,7 @@ class _Meter:
         return _raked(shares, {(point,): self.fractions for point in range(shares.ndim)})
 
 
-def _raked(shares: Floats, margins: dict[tuple[int, ...], Floats]) -> Floats:
+def _raked(shares: Floats, margins: Mapping[Any, Floats]) -> Floats:
     """The nearest table with these margins, by iterative proportional fitting."""
     shares = shares + 1e-12  # so that a phase which one plane happens to lack can be filled in
     for _ in range(100):

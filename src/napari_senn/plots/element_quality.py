@@ -1,5 +1,7 @@
 """How well shaped a mesh's elements are."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -17,7 +19,7 @@ def draw_element_quality(figure: Figure, mesh: TetMesh) -> None:
     for phase in mesh.phases:
         counts = np.histogram(mesh.smallest_angles[mesh.labels == phase.value], _BINS)[0]
         shares = 100 * counts / len(mesh.elements)
-        style = {"color": phase.colour, "edgecolor": "0.3", "linewidth": 0.3}
+        style: dict[str, Any] = {"color": phase.colour, "edgecolor": "0.3", "linewidth": 0.3}
         bars.append(axes.bar(_BINS[:-1], shares, np.diff(_BINS), below, align="edge", **style))
         below = below + shares
     worst = float(mesh.smallest_angles.min())

@@ -24,5 +24,5 @@ def draw_losses(figure: Figure, losses: Sequence[Loss]) -> None:
     axes.set_xlabel("Networks trained", fontsize=8)
     axes.set_ylabel("Loss (nats)", fontsize=8)
     axes.set_xlim(0, max(len(curves), 1))
-    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.locator_params("x", integer=True)
     axes.tick_params(labelsize=7)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy import ndarray as Array
 from scipy import ndimage
 
-from ..descriptors.connectivity import _join_across_faces
+from ..descriptors.connectivity import join_across_faces
 
 
 class Paths:
@@ -22,7 +22,7 @@ class Paths:
         self.leads = np.zeros((count + 1, 3), bool)  # for each piece and axis
         if periodic:
             reach = np.zeros(count + 1, np.uint8)
-            self._cluster = _join_across_faces(ends, reach)
+            self._cluster = join_across_faces(ends, reach)
             self.leads[:] = reach[self._cluster, None] & [1, 2, 4]
         else:
             for axis, faces in ends.items():

@@ -54,7 +54,7 @@ class Chain:
             start, halo_of(level), periodic=periodic, coarser=coarser, fence=fence
         )
         self.networks = pack_networks(level, self.grid, stage.sharpness)
-        self.census, self.feedback = make_feedback(level.targets, fractions, self.grid)
+        self.census, self.feedback = make_feedback(level.targets, fractions, self.grid, stage.leak)
         self._lattices = find_lattices(neighbours_of(level), start.shape, rng)
         self._workspaces = [make_workspace(self.networks) for _ in range(threads.count)]
         self._team = self._make_team()

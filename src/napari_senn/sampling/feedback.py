@@ -33,10 +33,11 @@ class Feedback(NamedTuple):
     seen: Floats  # the counts, with the chords' smoothed
     smoothing: Floats  # [length, length]
     damping: NDArray[np.float64]  # one number, at most 1
+    leak: float
 
 
 def make_feedback(
-    targets: Targets | None, fractions: NDArray[np.float64], grid: Grid
+    targets: Targets | None, fractions: NDArray[np.float64], grid: Grid, leak: float
 ) -> tuple[Census, Feedback]:
     """Motifs and chords for which the box is too thin are left out."""
     phases, shape = len(fractions), np.array([grid.depth, grid.height, grid.width])
@@ -77,7 +78,17 @@ def make_feedback(
     views = np.zeros(len(motifs) * POINTS * base**POINTS + FEW, np.float32)
     counts = np.zeros(size, np.int32)
     return census, Feedback(
-        counts, flat_targets, flat_gains, errors, sums, forces, views, seen, smoothing, np.ones(1)
+        counts,
+        flat_targets,
+        flat_gains,
+        errors,
+        sums,
+        forces,
+        views,
+        seen,
+        smoothing,
+        np.ones(1),
+        leak,
     )
 
 
@@ -121,10 +132,11 @@ def steer(census: Census, feedback: Feedback, tallies: Counts, passes: int) -> N
         np.float32(damping * _PROPORTIONAL),
         np.float32(damping * _INTEGRAL / passes),
     )
+    keep = np.float32(1 - feedback.leak / passes)
     limit = np.float32(_LARGEST_SUM)
     for entry in range(size):
         error = at(feedback.errors, entry)
-        total = min(max(at(feedback.sums, entry) + integral * error, -limit), limit)
+        total = min(max(at(feedback.sums, entry) * keep + integral * error, -limit), limit)
         put(feedback.sums, entry, total)
         put(feedback.forces, entry, total + proportional * error)
     arrange_views(census, feedback.forces, feedback.views)

@@ -43,11 +43,12 @@ def measure_misfits(model: Model, volume: Volume) -> list[Misfit]:
         plane, place = planes_along(axis)[0]
         step = np.eye(2, dtype=np.int64)[place]
         made = variogram(cut(volume, plane, _SECTIONS), step, count, _LAGS) * rescale
-        real = model.survey.along(axis)[:, :_LAGS]
+        # The edges of a small section can push its variogram past what any material has.
+        real = np.minimum(model.survey.along(axis)[:, :_LAGS], 1 / (1 - wanted[:, None]))
         gaps = np.nan_to_num(np.abs(made - real))
         # Traces of a phase are too few to be held to the same relative limits.
         areas[axis] = gaps[:, 1] / np.maximum(real[:, 1], 0.005 / (wanted * (1 - wanted)))
-        correlations[axis] = gaps.max(axis=1) * np.minimum(wanted / 0.02, 1)
+        correlations[axis] = gaps.max(axis=1) * np.minimum(wanted / 0.1, 1)
 
     def worst(statistic: str, gaps: np.ndarray, limit: float) -> Misfit:
         *axis, phase = np.unravel_index(gaps.argmax(), gaps.shape)

@@ -1,7 +1,7 @@
 """What the user may set for a reconstruction, and the work that each level then gets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, prod
 from numbers import Integral
 
@@ -11,13 +11,29 @@ from ..model import Model
 QUALITIES = {"draft": 0.3, "standard": 1.0, "best": 4.0}  # multiples of the standard work
 BOUNDARIES = ("periodic", "reflective")
 _FEWEST_VOXELS = 1000  # a level with fewer is too small to show its statistics
+_FEWEST_SWEEPS = 9
+_BLUNTEST = 1.5  # the sharpness that is exact for couplings between nearest neighbours
 
-# From the finest level on; the last entry serves all coarser levels.
-_SHARPNESS = 5.0
-_PATIENCE = 0.03
-_CALIBRATED_SWEEPS = (40, 150, 250)
-_CALIBRATED_UPDATES = (6.0, 40.0, 150.0)  # a voxel, on average
-_FEWEST_SWEEPS = 6
+
+@dataclass(frozen=True)
+class _Tuning:
+    """A calibrated level at standard quality."""
+
+    sweeps: int
+    updates: float  # a voxel; the level ends at these or at the sweeps
+    trusted_error: float  # sharpness is (this / the networks' test error)², within bounds
+    sharpest: float
+    patience: float
+    leak: float
+
+
+# From the finest level on; the last entry serves all coarser levels. At the coarse levels the
+# networks decide the shapes, so they are sharp and the feedback leaks. The finest is held exactly.
+_CALIBRATED = (
+    _Tuning(sweeps=35, updates=6, trusted_error=0.22, sharpest=6, patience=0.03, leak=0.0),
+    _Tuning(sweeps=80, updates=25, trusted_error=0.45, sharpest=14, patience=0.01, leak=0.1),
+    _Tuning(sweeps=120, updates=100, trusted_error=0.5, sharpest=14, patience=0.01, leak=0.03),
+)
 _PAPER_SWEEPS = (4, 10, 30)
 
 
@@ -60,10 +76,11 @@ class Stage:
     shape: tuple[int, ...]
     sweeps: int
     updates: float  # a voxel
-    tolerance: float  # the share of voxels changed in a sweep at which the level has settled
+    tolerance: float = -1.0  # the share of voxels changed in a sweep at which it has settled
     sharpness: float | None = None
     patience: float = 0.0
     skips_interior: bool = False
+    leak: float = 0.0  # the share of the feedback's running sum that is lost in a sweep
 
     @property
     def work(self) -> float:
@@ -87,19 +104,36 @@ def plan_stages(model: Model, settings: ReconstructionSettings) -> list[Stage]:
         shape = tuple(int(-(-edge // 2**depth)) for edge in settings.shape)
         if calibrated and depth > 0 and prod(shape) < _FEWEST_VOXELS:
             continue
-        row = min(depth, 2)
-        sweeps = ceil(effort * (_CALIBRATED_SWEEPS if calibrated else _PAPER_SWEEPS)[row])
-        updates = effort * _CALIBRATED_UPDATES[row] if calibrated else sweeps
-        if settings.sweeps is not None:
-            updates = sweeps = settings.sweeps[-1 - depth]
         if calibrated:
             # New grains must be able to appear at the first level.
-            stages.append(
-                Stage(depth, shape, sweeps, updates, -1, _SHARPNESS, _PATIENCE, bool(stages))
-            )
+            stage = _calibrated_stage(model, depth, shape, effort, skips_interior=bool(stages))
         else:
-            stages.append(Stage(depth, shape, sweeps, updates, settings.tolerance))
+            sweeps = ceil(effort * _PAPER_SWEEPS[min(depth, len(_PAPER_SWEEPS) - 1)])
+            stage = Stage(depth, shape, sweeps, sweeps, settings.tolerance)
+        if settings.sweeps is not None:
+            sweeps = settings.sweeps[-1 - depth]
+            stage = replace(stage, sweeps=sweeps, updates=sweeps)
+        stages.append(stage)
     return stages
+
+
+def _calibrated_stage(
+    model: Model, depth: int, shape: tuple[int, ...], effort: float, *, skips_interior: bool
+) -> Stage:
+    tuning = _CALIBRATED[min(depth, len(_CALIBRATED) - 1)]
+    # Smooth shapes are predictable and want sharp networks. Noise, sharpened, turns into stripes.
+    error = max(1 - model.levels[depth].test_accuracy, 1e-3)
+    sharpness = min(max((tuning.trusted_error / error) ** 2, _BLUNTEST), tuning.sharpest)
+    return Stage(
+        depth,
+        shape,
+        ceil(effort * tuning.sweeps),
+        effort * tuning.updates,
+        sharpness=float(sharpness),
+        patience=tuning.patience,
+        skips_interior=skips_interior,
+        leak=tuning.leak,
+    )
 
 
 def _is_whole(value: object, lowest: int) -> bool:

@@ -45,7 +45,8 @@ def cluster_job(
     from distributed import KilledWorker
 
     light, run = replace(plan, reference=None), uuid.uuid4().hex[:8]
-    waiting, running = list(numbers), {}
+    waiting = list(numbers)
+    running: dict[int, Any] = {}
     try:
         while waiting or running:
             if client.status != "running":

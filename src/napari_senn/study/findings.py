@@ -78,7 +78,8 @@ class Findings:
 def gather_findings(plan: Plan, folder: StudyFolder) -> Findings:
     described: Described = []
     results: dict[str, dict[str, EffectiveProperty]] = {solve.name: {} for solve in plan.solves}
-    misfits, versions = {}, {}
+    misfits = {}
+    versions: dict[str, None] = {}  # in the order met
     for name in map(sample_name, folder.finished()):
         record = folder.record(name)
         described += [(name, description) for description in _descriptions(record)]

@@ -72,7 +72,8 @@ class Plan:
 
 
 def make_plan(model: Model, settings: StudySettings, reference: Microstructure | None) -> Plan:
-    boundary, notes = "periodic" if settings.volume.boundary == "periodic" else "sealed", []
+    boundary = "periodic" if settings.volume.boundary == "periodic" else "sealed"
+    notes: list[str] = []
     if reference is not None:
         reference, notes = _comparable(reference, model)
         boundary = common_boundary([reference]) if boundary == "periodic" else boundary

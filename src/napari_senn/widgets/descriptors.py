@@ -7,7 +7,6 @@ from typing import Any
 from magicgui.widgets import ComboBox
 from napari.layers import Layer
 from napari.viewer import Viewer
-from qtpy.QtCore import QEvent
 
 from ..descriptors import (
     DESCRIPTORS,
@@ -24,7 +23,6 @@ from ..microstructure import InputError, Job, Progress
 from .descriptors_choices import (
     Exemplars,
     LayerTicks,
-    TickList,
     grown_from,
     measurable_layers,
     newest_exemplars,
@@ -32,6 +30,7 @@ from .descriptors_choices import (
 from .descriptors_results import ResultsWindow
 from .layers import microstructures_of
 from .panel import Message, Panel, form, row
+from .tick_list import TickList
 
 NO_REFERENCE, TRAINING_SECTIONS = "None", "Training sections"
 _FITTED = (
@@ -91,11 +90,6 @@ class DescriptorsWidget(Panel):
     def reset_choices(self, _event: Any = None) -> None:
         self.samples.refresh()
         self._follow_ticks()
-
-    def enterEvent(self, event: QEvent) -> None:
-        # A preview becomes a finished volume by a change of metadata, which napari does not signal.
-        self.reset_choices()
-        super().enterEvent(event)
 
     def _reference_choices(self, _widget: Any = None) -> list[tuple[str, Any]]:
         layers = measurable_layers(self.viewer)

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 from napari.layers import Labels, Layer
 from napari.viewer import Viewer
-from qtpy.QtCore import Qt, Signal
-from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
 from ..microstructure import Microstructure
 from .layer_picker import is_picture
+from .layers import EXEMPLARS_KEY
+from .tick_list import TickList
 
-# A reconstructed volume's metadata holds its training sections, by plane, under this key.
-EXEMPLARS_KEY = "napari-senn exemplars"
 Exemplars = Mapping[str, Sequence[Microstructure]]
 
 
@@ -39,37 +37,6 @@ def grown_from(layer: Layer, exemplars: Exemplars | None) -> bool:
         )
         for plane, sections in exemplars.items()
     )
-
-
-class TickList(QListWidget):
-    """Named things with a tick box each."""
-
-    ticks_changed = Signal()
-
-    def __init__(self, tooltip: str, rows: int) -> None:
-        super().__init__()
-        self.setToolTip(tooltip)
-        self.setFixedHeight(rows * (self.fontMetrics().height() + 8))
-        self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._keys: list[Any] = []
-        self.itemChanged.connect(lambda _: self.ticks_changed.emit())
-
-    @property
-    def ticked(self) -> list[Any]:
-        states = [self.item(row).checkState() for row in range(self.count())]
-        return [k for k, s in zip(self._keys, states, strict=True) if s == Qt.CheckState.Checked]
-
-    def offer(self, names: Mapping[Any, str], ticked: Sequence[Any]) -> None:
-        shown = [self.item(row).text() for row in range(self.count())]
-        if (self._keys, shown, set(self.ticked)) == (list(names), [*names.values()], set(ticked)):
-            return
-        self.clear()
-        self._keys = list(names)
-        for key, name in names.items():
-            item = QListWidgetItem(name)
-            item.setCheckState(Qt.CheckState.Checked if key in ticked else Qt.CheckState.Unchecked)
-            self.addItem(item)
 
 
 class LayerTicks(TickList):

@@ -9,9 +9,8 @@ from napari.viewer import Viewer
 from ..microstructure import Microstructure
 from ..model import Model
 from ..sampling.reconstruction import Preview
-from .descriptors_choices import EXEMPLARS_KEY
 from .layer_picker import AUXILIARY_KEY
-from .layers import layer_data, layer_options
+from .layers import EXEMPLARS_KEY, layer_data, layer_options
 
 _GAP = 1.1  # of the box's width, from its start to the exemplar's
 _OBLIQUE = (-20, 25, 10)  # camera angles in degrees

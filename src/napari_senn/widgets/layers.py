@@ -19,10 +19,12 @@ from ..io.phases import Reading, known_reading, microstructures, reading_job
 from ..io.picture import Picture, check_size, picture_of, without_spare_axes
 from ..io.reader import naming
 from ..io.shades import few_values
-from ..microstructure import MAX_PHASES, InputError, Microstructure, Phase, finish
+from ..microstructure import MAX_PHASES, InputError, Job, Microstructure, Phase, Progress, finish
 from ..microstructure.datatype import COLOURS
 
 METADATA_KEY = "napari-senn"
+# A reconstructed volume's metadata holds its training sections, by plane, under this key.
+EXEMPLARS_KEY = "napari-senn exemplars"
 
 
 def layer_data(microstructure: Microstructure) -> np.ndarray:
@@ -138,3 +140,14 @@ def _our_reading(picture: Picture, ours: dict[str, Any]) -> Reading | None:
 
 def _with_spare_colours(colours: Sequence[str]) -> list[str]:
     return [*colours, *(colour for colour in COLOURS if colour not in colours)][:MAX_PHASES]
+
+
+def placement_of(layer: Layer) -> dict[str, Any]:
+    """What puts another layer where this one is."""
+    names = ("scale", "translate", "rotate", "shear", "affine", "units")
+    return {name: getattr(layer, name) for name in names}
+
+
+def read_layer_job(layer: Layer) -> Job[Microstructure]:
+    yield Progress("Reading the volume", 0.0)
+    return microstructure_of(layer)

@@ -7,7 +7,6 @@ from typing import Any
 from magicgui.widgets import CheckBox, ComboBox, Slider
 from napari.layers import Layer
 from napari.viewer import Viewer
-from qtpy.QtWidgets import QWidget
 
 from ..meshing import TetMesh
 from ..meshing.export import FORMATS, destinations, export_job, export_voxels_job, format_of
@@ -15,26 +14,20 @@ from ..meshing.generate import mesh_job
 from ..meshing.naming import UNITS, chosen_unit
 from ..meshing.plan import Plan, plan_job
 from ..meshing.settings import GRADINGS, MeshSettings
-from ..microstructure import InputError, Job, Microstructure, Progress
+from ..microstructure import InputError, Job, Microstructure
 from ..plots.element_quality import draw_element_quality
 from ..properties.specimen import likely_pore
 from . import dialogs
 from .layer_picker import LayerPicker, is_volume
-from .layers import microstructure_of
-from .mesh_preview import placement_of, show_mesh
+from .layers import placement_of, read_layer_job
+from .mesh_preview import show_mesh
 from .panel import Message, Panel, form, row
 from .plot_view import PlotView
-from .runner import Runner
 from .table import Table
 
 _PARTS = [("All phases", "all"), ("Leave out the pore", "solid"), ("Only the pore", "pore")]
 _NO_VOLUME = "Open a segmented volume, or grow one with the Reconstruct widget."
 _NO_MESH = "There is no mesh to export yet. Press Make mesh first."
-
-
-def _read_job(layer: Layer) -> Job[Microstructure]:
-    yield Progress("Reading the volume", 0.0)
-    return microstructure_of(layer)
 
 
 class MeshWidget(Panel):
@@ -48,10 +41,7 @@ class MeshWidget(Panel):
         self._make_settings()
         self._make_results()
         # Estimates run unseen beside the main job, and never disable a button.
-        self._unseen = QWidget(self)
-        self._unseen.hide()
-        self.estimator = Runner()
-        self.estimator.native.setParent(self._unseen)
+        self.estimator = self.unseen_runner()
         self.estimator.failed.connect(lambda message: self.estimate.say(message, "warning"))
         self.volume.changed.connect(self._read_volume)
         for control in (self.part, self.pore, self.drop_floating, self.detail):
@@ -138,7 +128,7 @@ class MeshWidget(Panel):
             self.estimate.say(_NO_VOLUME)
         else:
             self.estimate.say("Estimating the size of the mesh…")
-            self.estimator.start(_read_job(layer), self._adopt)
+            self.estimator.start(read_layer_job(layer), self._adopt)
 
     def _adopt(self, image: Microstructure) -> None:
         self._image = image
@@ -159,7 +149,7 @@ class MeshWidget(Panel):
         layer, settings = self.volume.require(_NO_VOLUME), self.settings
 
         def job() -> Job[TetMesh]:
-            image = yield from _read_job(layer)  # anew, since it may have been painted on
+            image = yield from read_layer_job(layer)  # anew, since it may have been painted on
             return (yield from mesh_job(image, settings))
 
         self.runner.start(job(), partial(self._show, layer, settings))
@@ -203,7 +193,7 @@ class MeshWidget(Panel):
 def _voxels_job(layer: Layer, path: Path, unit: str | None) -> Job[str]:
     if format_of(path) != ".vti":
         raise InputError(_NO_MESH)
-    image = yield from _read_job(layer)
+    image = yield from read_layer_job(layer)
     return (yield from _reported(export_voxels_job(image, path, unit, True), image, unit))
 
 

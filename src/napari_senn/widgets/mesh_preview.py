@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from napari.layers import Layer
 from napari.utils.colormaps import Colormap
 from napari.viewer import Viewer
 
@@ -12,12 +11,6 @@ from .layer_picker import AUXILIARY_KEY
 
 _PREVIEW = "mesh preview"
 _MOST_OUTLINED = 200_000  # triangles; the edges of more would only blacken the picture
-
-
-def placement_of(layer: Layer) -> dict[str, Any]:
-    """What puts another layer where this one is."""
-    names = ("scale", "translate", "rotate", "shear", "affine", "units")
-    return {name: getattr(layer, name) for name in names}
 
 
 def show_mesh(viewer: Viewer, mesh: TetMesh, placement: dict[str, Any], pore: int | None) -> None:

@@ -96,6 +96,12 @@ class Panel(QWidget):
         self.runner.busy_changed.connect(lambda busy: button.native.setEnabled(not busy))
         return button
 
+    def unseen_runner(self) -> Runner:
+        """For work beside the main job, which shows no progress and disables no button."""
+        runner = Runner(shown=False)
+        runner.native.setParent(self)
+        return runner
+
     def attempt(self, action: Callable[[], object]) -> None:
         """Run an action, and show any error as the status."""
         try:

@@ -9,7 +9,6 @@ from typing import Any
 from magicgui.widgets import ComboBox, SpinBox
 from napari.layers import Layer
 from napari.viewer import Viewer
-from qtpy.QtWidgets import QWidget
 
 from ..io.tables import FILE_TYPES, write_table
 from ..microstructure import InputError, Job, Microstructure, Progress
@@ -25,16 +24,14 @@ from ..properties import (
 )
 from ..properties.specimen import likely_pore
 from . import dialogs
-from .descriptors_choices import TickList
 from .layer_picker import LayerPicker, is_volume
-from .layers import microstructure_of, microstructures_of
+from .layers import microstructures_of, placement_of, read_layer_job
 from .materials import MaterialsTable
-from .mesh_preview import placement_of
 from .panel import Message, Panel, form, row
 from .plot_view import PlotView
 from .properties_fields import LayerData, field_layers, show_fields
 from .properties_results import PropertiesWindow, TensorView
-from .runner import Runner
+from .tick_list import TickList
 
 _NO_VOLUME = "Open a segmented volume, or grow one with the Reconstruct widget."
 _REDRAW_EVERY = 1.0  # seconds
@@ -60,10 +57,7 @@ class PropertiesWidget(Panel):
         self._make_advanced()
         self._make_results()
         # The phases are read unseen, beside any solve that is running.
-        unseen = QWidget(self)
-        unseen.hide()
-        self.reader = Runner()
-        self.reader.native.setParent(unseen)
+        self.reader = self.unseen_runner()
         self.reader.failed.connect(self._show_error)
         self.volume.changed.connect(self._read_phases)
         self.runner.failed.connect(self._read_phases)  # the user may have painted a new one
@@ -177,7 +171,7 @@ class PropertiesWidget(Panel):
             self.pores.offer({}, [])
             self.materials.show_phases(())
         else:
-            self.reader.start(_read_job(layer), self._show_phases)
+            self.reader.start(read_layer_job(layer), self._show_phases)
 
     def _show_phases(self, image: Microstructure) -> None:
         self._listed = self.volume.value
@@ -269,11 +263,6 @@ class PropertiesWidget(Panel):
         self.show_button.visible = True
         if len(self.results) > 1:
             self.results_window.show()
-
-
-def _read_job(layer: Layer) -> Job[Microstructure]:
-    yield Progress("Reading the volume", 0.0)
-    return microstructure_of(layer)
 
 
 def _solve_job(

@@ -12,8 +12,8 @@ from ..model.level_text import whole_numbers
 from ..sampling.reconstruction import Preview, Reconstruction, check_fits, reconstruction_job
 from ..sampling.schedule import BOUNDARIES, ReconstructionSettings
 from .box import BoxPanel
-from .descriptors_choices import EXEMPLARS_KEY
 from .growing import GrowingLayers
+from .layers import EXEMPLARS_KEY
 from .opening import save_button
 from .panel import Message, form, row
 from .steps import open_step

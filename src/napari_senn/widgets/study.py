@@ -20,12 +20,12 @@ from ..study.plan import MOST_SAMPLES, StudySettings, make_plan
 from ..study.running import FinishedStudy, study_job
 from . import dialogs
 from .box import BoxPanel
-from .descriptors_choices import TickList
 from .layer_picker import LayerPicker, is_volume
 from .layers import microstructure_of
 from .materials import MaterialsTable
 from .panel import Message, form, row
 from .study_layer import add_samples
+from .tick_list import TickList
 
 _DESCRIPTORS = "descriptors"
 

@@ -12,10 +12,9 @@ from ..model.summary import summary_of
 from ..plots.learning import draw_losses
 from ..sampling.schedule import ReconstructionSettings
 from .model_shelf import load_button, save_model_button, shelf_of, train_binned
-from .opening import open_button
+from .opening import open_button, open_folder_button
 from .panel import Message, Panel, row
 from .plot_view import PlotView
-from .runner import Runner
 from .train_expert import ExpertSettings
 from .train_sources import Sources
 
@@ -29,6 +28,7 @@ class TrainWidget(Panel):
         self.sources, self.expert = Sources(napari_viewer), ExpertSettings()
         self.exemplar = self.sources.exemplar
         self.open_button, self.load_button = open_button(self), load_button(self)
+        self.folder_button = open_folder_button(self)
         self.train_button = self.button(
             "Train", "Learn the material from the section.", self._train
         )
@@ -39,7 +39,11 @@ class TrainWidget(Panel):
             "Each network's error as it learns. It should fall and level out.", 140
         )
 
-        self.add(row(self.open_button, self.load_button), *self.sources.controls, self.problem)
+        self.add(
+            row(self.open_button, self.folder_button, self.load_button),
+            *self.sources.controls,
+            self.problem,
+        )
         self.add_folded("Expert settings", *self.expert.controls, *self.sources.expert_controls)
         self.add(row(self.train_button, self.save_button))
         self.add(self.warnings, self.bin_button, self.summary, self.plot)
@@ -49,8 +53,7 @@ class TrainWidget(Panel):
         self._drawn = 0.0
         self._binning: int | None = None
         # Reading a large layer takes a while, so its phases are looked up in a worker of their own.
-        self.reader = Runner(shown=False)
-        self.add(self.reader)
+        self.reader = self.unseen_runner()
         self.reader.failed.connect(self._show_problem)
         self.sources.changed.connect(self._look_up_phases)
         self.shelf.changed.connect(self._show_model)

@@ -15,12 +15,12 @@ from ..model.exemplars import SMALLEST_SIDE
 from ..model.planes import ANY, DIAGONAL, PRINCIPAL
 from ..model.settings import TrainingSettings
 from ..model.training import training_job
-from .descriptors_choices import EXEMPLARS_KEY, TickList
 from .layer_picker import LayerPicker, is_picture
-from .layers import calibration, microstructures_of, voxel_size_of
+from .layers import EXEMPLARS_KEY, calibration, microstructures_of, voxel_size_of
 from .panel import form
 from .sample_data import PLANE_KEY
 from .segment_phases import swatch
+from .tick_list import TickList
 
 ONE_LAYER, PER_PLANE = "the same in every direction", "different on each plane"
 VOLUME, STACK = "a volume, to cut into sections", "a stack of separate sections"

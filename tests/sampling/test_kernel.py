@@ -1,0 +1,134 @@
+import os
+import subprocess
+import sys
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import softmax
+from sklearn.neural_network import MLPClassifier
+
+from napari_senn.microstructure import Threads, finish
+from napari_senn.model.datatype import Level
+from napari_senn.model.fitting import network_of
+from napari_senn.model.planes import PLANES, PRINCIPAL
+from napari_senn.model.templates import template
+from napari_senn.sampling.census import add_forces, arrange_views, tally_change
+from napari_senn.sampling.chain import Chain
+from napari_senn.sampling.grid import distances, labels_of, make_grid, set_label
+from napari_senn.sampling.lattices import find_lattices
+from napari_senn.sampling.networks import (
+    BATCH,
+    evaluate,
+    make_workspace,
+    neighbours_of,
+    pack_networks,
+)
+from napari_senn.sampling.schedule import Stage
+
+
+def chain_on(model, volume, periodic=True, patience=0.0):
+    stage = Stage(0, volume.shape, 1, 1, -1, 1.0, patience)
+    options = {"periodic": periodic, "threads": Threads(1), "rng": np.random.default_rng(0)}
+    return Chain(model.levels[0], stage, volume, None, model.survey.fractions, **options)
+
+
+@pytest.mark.parametrize(
+    ("phases", "hidden", "radii", "planes", "sharpness", "periodic"),
+    [
+        (2, (32, 32), [4], PRINCIPAL, 5.0, True),
+        (8, (7,), [1], PLANES, 1.0, False),
+        (3, (128, 64, 32, 16), [2, 9, 7], PRINCIPAL, None, True),
+        (2, (40, 70), [7, 3], PLANES, None, False),
+    ],
+)
+def test_the_kernel_gives_scikit_learns_probabilities(
+    blobs, phases, hidden, radii, planes, sharpness, periodic
+):
+    rng, paper = np.random.default_rng(0), sharpness is None
+    channels = np.uint8([blobs((11, 20, 23), range(phases), 1.0, seed) for seed in (0, 1)])
+    templates = [template(r, square=paper, coarse_radius=2 if paper else None) for r in radii]
+    classifiers = [MLPClassifier(hidden, learning_rate_init=0.02, random_state=0) for _ in radii]
+    for classifier, points in zip(classifiers, templates, strict=True):
+        inputs = rng.random((40, len(points) * phases))
+        classifier.partial_fit(inputs, np.arange(40) % phases, classes=range(phases))
+    networks = tuple(network_of(c, t, 1.0) for c, t in zip(classifiers, templates, strict=True))
+    level = Level({"any": networks}, dict.fromkeys(planes, "any"), None)
+
+    voxels = rng.integers(channels.shape[1:], size=(BATCH - 1, 3))
+    padded = np.pad(channels, [(0, 0)] + [(9, 9)] * 3, "wrap" if periodic else "reflect")
+    each = []
+    for plane, (classifier, points) in product(planes, zip(classifiers, templates, strict=True)):
+        z, y, x = np.moveaxis(voxels[:, None] + 9 + PLANES[plane].in_volume(points[:, 1:]), -1, 0)
+        inputs = np.eye(phases)[padded[points[:, 0], z, y, x]].reshape(len(voxels), -1)
+        each.append(classifier.predict_proba(inputs - 1 / phases))
+    expected = np.mean(each, 0) if paper else softmax(sharpness * np.log(each).mean(0), axis=1)
+    assert expected.std(axis=0).max() > 0.005
+
+    grid = make_grid(channels[0], 9, periodic=periodic, coarser=channels[1])
+    packed = pack_networks(level, grid, sharpness)
+    work = make_workspace(packed)
+    work.positions[: len(voxels)] = distances(grid, voxels + 9)
+    evaluate(grid.cells, packed, work, len(voxels))
+    found = softmax(work.scores.reshape(BATCH, -1)[: len(voxels), :phases], axis=1)
+    assert found == pytest.approx(expected, abs=2e-5)
+
+
+def test_it_does_so_without_wide_vector_instructions(tmp_path):
+    test = f"{__file__}::test_the_kernel_gives_scikit_learns_probabilities"
+    generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:napari", "-p", "no:xvfb", test]
+    run = subprocess.run(command, env=os.environ | generic, capture_output=True, text=True)
+    assert "4 passed" in run.stdout, run.stdout + run.stderr
+
+
+@given(st.tuples(*[st.integers(1, 7)] * 3), st.booleans(), st.integers(0, 99))
+def test_a_change_reaches_every_copy_in_the_halo(shape, periodic, seed):
+    rng = np.random.default_rng(seed)
+    volume = rng.integers(3, size=shape, dtype=np.uint8)
+    grid, voxel = make_grid(volume, 5, periodic=periodic), rng.integers(shape)
+    set_label(grid, distances(grid, voxel + 5), 7)
+    volume[tuple(voxel)] = 7
+    assert np.array_equal(labels_of(grid), volume)
+    padded = np.pad(volume, 5, "wrap" if periodic else "reflect")
+    assert np.array_equal(grid.cells[: grid.channel], padded.ravel())
+
+
+@pytest.mark.parametrize("periodic", [True, False])
+def test_tallies_and_forces_agree_with_counting_afresh(model, blobs, periodic):
+    """A force is the change in the sum over all that is counted, so sampling is truly Gibbs."""
+    rng = np.random.default_rng(0)
+    chain = chain_on(model, np.uint8(blobs((50, 51, 52), range(3), 3)), periodic)
+    grid, census, feedback = chain.grid, chain.census, chain.feedback
+    watched, work = feedback.gains > 0, make_workspace(chain.networks)
+    feedback.forces[: len(watched)] = rng.standard_normal(len(watched)) * watched
+    arrange_views(census, feedback.forces, feedback.views)
+    counts = finish(chain.count())
+    for voxel in [(0, 0, 0), (49, 1, 51), *rng.integers(50, size=(20, 3))]:
+        work.positions[0] = position = distances(grid, np.add(voxel, grid.halo))
+        old, work.scores[:] = int(grid.cells[position]), 0
+        new, before = (old + 1) % 3, counts.copy()
+        add_forces(grid, census, feedback.forces, feedback.views, work, 1)
+        tally_change(grid, census, position, new, counts)
+        set_label(grid, position, new)
+        assert np.array_equal(counts[watched], finish(chain.count())[watched])
+        gain = (counts - before) @ feedback.forces[: len(watched)]
+        assert work.scores[new] - work.scores[old] == pytest.approx(gain, abs=1e-3)
+
+
+@given(st.tuples(*[st.integers(2, 60)] * 3), st.integers(0, 99))
+def test_no_two_voxels_of_a_pass_are_neighbours(model, shape, seed):
+    neighbours = neighbours_of(model.levels[0])
+    passes, a, b = find_lattices(neighbours, shape, np.random.default_rng(seed))[seed % 16]
+    z, y, x = np.indices(shape)
+    colours = (x + a * y + b * z) % passes
+    assert all((colours != np.roll(colours, 1, axis)).all() for axis in range(3))
+    assert ((neighbours @ [b, a, 1]) % passes).all()
+
+
+def test_a_plain_sweep_draws_every_voxel_once(model):
+    chain = chain_on(model, np.zeros((9, 50, 101), np.uint8))
+    list(chain.sweep())
+    assert chain.updated == 1
