@@ -219,7 +219,9 @@ def test_a_study_runs_and_opens_lazily(
     assert study.report_button.visible
     stack = viewer.layers[-1].data
     assert hasattr(stack, "dask")
-    assert np.array_equal(stack[1], reconstruct(model, 20, seed=1, quality="draft").indices + 1)
+    assert np.array_equal(
+        stack[1].compute(), reconstruct(model, 20, seed=1, quality="draft").indices + 1
+    )
 
 
 def test_every_widget_fits_a_small_screen_and_explains_its_controls(

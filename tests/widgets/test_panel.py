@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 import time
 
@@ -76,3 +78,17 @@ def test_picker_follows_new_renamed_and_deleted_layers(viewer, panel):
     again = microstructure_of(picker.layer)
     assert np.array_equal(again.labels, section.labels)
     assert (again.phases, again.voxel_size) == (section.phases, (0.5, 0.5))
+
+
+def test_python_exits_cleanly_while_a_job_is_running():
+    script = """
+import itertools, time, napari
+from napari_senn.microstructure import Progress
+from napari_senn.widgets.panel import Panel
+panel = Panel(napari.Viewer(), "")
+panel.runner.start((time.sleep(0.3) or Progress("", 0) for _ in itertools.count()), print)
+from qtpy.QtWidgets import QApplication
+QApplication.processEvents()
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    assert (run.returncode, b"Traceback" in run.stderr) == (0, False), run.stderr

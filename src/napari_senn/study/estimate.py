@@ -15,13 +15,13 @@ from .plan import StudySettings
 
 # Seconds of one recent core for a million voxels. Materials differ by a factor of about two.
 _SECONDS = {
-    "calibrated": 7.0,
-    "paper": 40.0,
+    "calibrated": 5.0,
+    "paper": 130.0,
     "descriptors": 2.0,
-    "diffusivity": 2.0,
-    "conductivity": 4.0,
-    "permeability": 60.0,
-    "stiffness": 90.0,
+    "diffusivity": 1.0,
+    "conductivity": 2.0,
+    "permeability": 12.0,
+    "stiffness": 35.0,
 }
 _DESCRIPTOR_BYTES = 70  # a voxel
 _RECORD_BYTES = 300_000  # a sample's measurements and its rows in the tables

@@ -40,6 +40,7 @@ class BoxPanel(Panel):
         self.add(self.advice, row(self.enlarge_button, self.bin_button))
         for size in self._sizes:
             size.native.setButtonSymbols(size.native.ButtonSymbols.NoButtons)
+            size.native.setStyleSheet("min-width: 36px; padding: 1px 2px;")
             size.changed.connect(self._advise)
         self.shelf.changed.connect(self._advise)
         self._advise()

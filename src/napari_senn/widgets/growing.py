@@ -13,7 +13,7 @@ from .layer_picker import AUXILIARY_KEY
 from .layers import EXEMPLARS_KEY, layer_data, layer_options
 
 _GAP = 1.1  # of the box's width, from its start to the exemplar's
-_OBLIQUE = (-20, 25, 10)  # camera angles in degrees
+_OBLIQUE = (0, 25, 20)  # camera angles in degrees
 
 
 class GrowingLayers:
@@ -51,15 +51,17 @@ class GrowingLayers:
         self._previews = {}
 
     def look(self, *, in_3d: bool) -> None:
-        """Frame the box and as much of the exemplar beside it."""
+        """Frame the box: in 2D, with as much of the exemplar beside it."""
         viewer, middle = self._viewer, self._corner + self._size / 2
         viewer.dims.ndisplay = 3 if in_3d else 2
         viewer.dims.set_point(viewer.dims.ndim - 3, middle[0])
         camera, span = viewer.scene.camera, self._size[1:] * (1.0, 2.2)
-        camera.center = (middle[0], middle[1], 0.0)
-        camera.zoom = (0.7 if in_3d else 0.95) * float(np.min(viewer.canvas.size / span))
         if in_3d:
-            camera.angles = _OBLIQUE
+            camera.center, camera.angles = tuple(middle), _OBLIQUE
+            camera.zoom = float(min(viewer.canvas.size) / np.linalg.norm(self._size))
+        else:
+            camera.center = (middle[0], middle[1], 0.0)
+            camera.zoom = 0.95 * float(np.min(viewer.canvas.size / span))
 
     def _add(self, volume: Microstructure, name: str, metadata: dict[str, Any]) -> Layer:
         for other in self._viewer.layers:

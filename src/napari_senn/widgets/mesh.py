@@ -7,6 +7,7 @@ from typing import Any
 from magicgui.widgets import CheckBox, ComboBox, Slider
 from napari.layers import Layer
 from napari.viewer import Viewer
+from qtpy.QtWidgets import QWidget
 
 from ..meshing import TetMesh
 from ..meshing.export import FORMATS, destinations, export_job, export_voxels_job, format_of
@@ -75,6 +76,8 @@ class MeshWidget(Panel):
             tooltip="Higher follows the interfaces more closely and gives more accurate results, "
             "with more elements.",
         )
+        for part in self.detail.native.findChildren(QWidget):
+            part.setToolTip(self.detail.tooltip)
         self.drop_floating = CheckBox(
             text="Drop floating grains",
             value=MeshSettings.drop_floating,

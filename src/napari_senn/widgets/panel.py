@@ -10,7 +10,7 @@ from qtpy.QtWidgets import QFrame, QLabel, QScrollArea, QVBoxLayout, QWidget
 from superqt import QCollapsible
 
 from .runner import Runner, explain
-from .steps import step_buttons
+from .steps import PLUGIN, step_buttons
 
 _COLOURS = {"plain": "", "warning": "color: #d9930d;", "error": "color: #ee5a52;"}
 
@@ -147,8 +147,11 @@ class Panel(QWidget):
     def _join_other_panels(self) -> None:
         """Become a tab beside them: two docks above each other do not fit a small screen."""
         window, dock = self.window(), self.parent()
+        if dock is None:
+            return
         docks = [panel.parent() for panel in window.findChildren(Panel) if panel is not self]
         others = [each for each in docks if each.isVisible() and not each.isFloating()]
+        dock.setWindowTitle(dock.windowTitle().removesuffix(f" ({PLUGIN})"))  # so all tabs fit
         if others and window.inherits("QMainWindow"):
             window.tabifyDockWidget(others[-1], dock)
             dock.raise_()

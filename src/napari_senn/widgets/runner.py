@@ -1,22 +1,35 @@
 """Run a job in a napari worker, with a progress bar, time left and Cancel."""
 
+import atexit
 import logging
 import threading
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing
 from typing import Any
+from weakref import WeakSet
 
 from magicgui.widgets import Container, ProgressBar, PushButton
 from napari.qt.threading import create_worker
 from psygnal import Signal
-from qtpy.QtCore import QCoreApplication
+from qtpy.QtCore import QCoreApplication, QThreadPool
 
 from ..microstructure import InputError, Job, OnProgress, Progress
 from ..microstructure.progress import describe_duration
 
 _STEPS = 1000
 _logger = logging.getLogger("napari_senn")
+
+_running: WeakSet[threading.Event] = WeakSet()  # the means to cancel each job
+
+
+@atexit.register
+def _end_workers() -> None:
+    """Qt aborts the process if a worker outlives Python's objects."""
+    for cancelled in list(_running):
+        cancelled.set()
+    if QCoreApplication.instance() is not None:
+        QThreadPool.globalInstance().waitForDone()
 
 
 def explain(error: Exception) -> str:
@@ -77,6 +90,7 @@ class Runner(Container):
         """Start a job, in place of any that is running."""
         self._cancelled.set()
         cancelled = self._cancelled = threading.Event()
+        _running.add(cancelled)
         started = time.monotonic()
 
         def deliver(callback: Callable[[Any], None], value: Any) -> None:

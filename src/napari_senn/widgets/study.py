@@ -152,7 +152,9 @@ class StudyWidget(BoxPanel):
     def _show(self, folder: StudyFolder) -> None:
         layer = add_samples(self.viewer, folder)
         self.folder, self.report_button.visible = folder, folder.report.exists()
-        self.status.say(f"{len(layer.data)} samples are in {folder.path}. The slider shows each.")
+        self.status.say(
+            f"{len(layer.data)} samples are in “{folder.path.name}”. The slider shows each."
+        )
         self.reveal(self.report_button)
 
     def _open_report(self) -> None:

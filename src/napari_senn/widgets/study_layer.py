@@ -26,7 +26,7 @@ def add_samples(viewer: Viewer, folder: StudyFolder) -> Labels:
             for path in paths
         ]
     )
-    options = layer_options(first, f"Study {folder.path.name}")
+    options = layer_options(first, f"Samples in {folder.path.name}")
     options["metadata"][AUXILIARY_KEY] = True
     options |= {"scale": (1, *options["scale"]), "units": ("pixel", *options["units"])}
     for other in viewer.layers:

@@ -47,6 +47,7 @@ class TrainWidget(Panel):
         self.add_folded("Expert settings", *self.expert.controls, *self.sources.expert_controls)
         self.add(row(self.train_button, self.save_button))
         self.add(self.warnings, self.bin_button, self.summary, self.plot)
+        self.plot.setMaximumHeight(self.plot.minimumHeight())
         self.plot.hide()
 
         self._losses: list[Loss] = []
@@ -83,7 +84,7 @@ class TrainWidget(Panel):
         def finished(model: Model) -> None:
             self.sources.calibrate_layers(choice)
             self.shelf.put(model, name)
-            self.status.say("Trained. Next, press Reconstruct in the next step.")
+            self.status.say("Trained. Go on to Reconstruct.")
 
         self._losses = []
         self.runner.start(choice.training_job(settings), finished, self._show_progress)

@@ -1,0 +1,97 @@
+"""Speed and memory of training and reconstruction. Run it alone on the machine.
+
+    python benchmarks/reconstruction.py SECTION [training] [kernel] [sizes] [large]
+
+SECTION is a segmented 2D image. Each figure is taken after the kernels have been compiled.
+"""
+
+import sys
+import threading
+import time
+from dataclasses import replace
+
+import numpy as np
+import psutil
+from threadpoolctl import threadpool_limits
+
+import napari_senn as senn
+from napari_senn.microstructure import Threads
+from napari_senn.model.planes import PLANES
+from napari_senn.sampling.chain import Chain
+from napari_senn.sampling.grid import distances
+from napari_senn.sampling.schedule import Stage
+
+
+def measured(title, function, *arguments, **options):
+    """Print the time and the process's peak memory."""
+    peak, finished = [0], threading.Event()
+
+    def watch():
+        while not finished.wait(0.05):
+            peak[0] = max(peak[0], psutil.Process().memory_info().rss)
+
+    threading.Thread(target=watch).start()
+    start = time.perf_counter()
+    result = function(*arguments, **options)
+    finished.set()
+    print(f"{title}: {time.perf_counter() - start:.1f} s, {peak[0] / 1e9:.2f} GB", flush=True)
+    return result
+
+
+def kernel_rate(model, volume, threads):
+    """Updates a second in plain Gibbs sweeps: the networks and the draw, on every voxel."""
+    level, stage = replace(model.levels[0], targets=None), Stage(0, volume.shape, 1, 1, -1, 1.0)
+    with Threads(threads) as pool:
+        options = {"periodic": True, "threads": pool, "rng": np.random.default_rng(0)}
+        chain = Chain(level, stage, volume, None, model.survey.fractions, **options)
+        list(chain.sweep())
+        start = time.perf_counter()
+        for _ in range(4):
+            list(chain.sweep())
+        return 4 * volume.size / (time.perf_counter() - start), chain.grid
+
+
+def numpy_rate(model, grid, batch):
+    """The same networks on the same grid, in float32 batches, without drawing or writing."""
+    level, one_hot = model.levels[0], np.eye(len(model.phases), dtype=np.float32)
+    voxels = np.indices((16, grid.height, grid.width)).reshape(3, -1).T
+    positions = distances(grid, voxels + grid.halo)
+    terms = [(PLANES[plane], level.networks[source][0]) for plane, source in level.planes.items()]
+    offsets = [distances(grid, plane.in_volume(net.template[:, 1:])) for plane, net in terms]
+    start = time.perf_counter()
+    for some in np.array_split(positions, len(positions) // batch):
+        logits = 0
+        for around, (_, network) in zip(offsets, terms, strict=True):
+            labels = grid.cells.take(some[:, None] + around)
+            values = one_hot.take(labels, axis=0).reshape(len(some), -1)
+            for weights, biases in zip(network.weights[:-1], network.biases, strict=False):
+                values = np.maximum(values @ weights + biases, 0)
+            logits = logits + values @ network.weights[-1] + network.biases[-1]
+        np.exp(logits / len(terms))
+    return len(positions) / (time.perf_counter() - start)
+
+
+def kernel(model):
+    volume = senn.reconstruct(model, 128, quality="draft").indices
+    rates = {}
+    for threads in (1, 2):
+        ours, grid = kernel_rate(model, volume, threads)
+        with threadpool_limits(threads):
+            theirs = max(numpy_rate(model, grid, batch) for batch in (256, 1024, 4096, 16384))
+        rates[threads] = ours
+        print(f"{threads} threads: {ours / 1e6:.1f} M updates/s, {ours / theirs:.1f} times NumPy's")
+    print(f"Two threads give {rates[2] / rates[1]:.2f} times one")
+    measured("128³ on one thread", senn.reconstruct, model, 128, threads=1)
+
+
+if __name__ == "__main__":
+    section, parts = senn.read(sys.argv[1]), sys.argv[2:] or ["training", "kernel", "sizes"]
+    senn.reconstruct(senn.train(section.labels[:64, :64]), 24, quality="draft")
+    model = measured(f"Training on {section.shape}", senn.train, section)
+    if "kernel" in parts:
+        kernel(model)
+    for edge in [64, 128, 256] * ("sizes" in parts) + [400] * ("large" in parts):
+        measured(f"{edge}³", senn.reconstruct, model, edge)
+    if "training" in parts:
+        large = np.pad(section.labels, [(0, max(4000 - n, 0)) for n in section.shape], "symmetric")
+        measured(f"Training on {large.shape}", senn.train, large)
