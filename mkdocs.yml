@@ -1,0 +1,30 @@
+site_name: napari-senn
+site_description: Grow 3D microstructures from 2D sections, then measure, mesh and simulate them
+theme:
+  name: readthedocs
+  highlightjs: false
+exclude_docs: "*.py"
+validation:
+  links:
+    anchors: warn
+nav:
+  - Home: index.md
+  - Tutorial: tutorial.md
+  - Widgets:
+      - segment.md
+      - train.md
+      - reconstruct.md
+      - descriptors.md
+      - properties.md
+      - mesh.md
+      - study.md
+  - Reference:
+      - method.md
+      - accuracy.md
+      - limits.md
+      - files.md
+      - formats.md
+      - commands.md
+  - Project:
+      - contributing.md
+      - publishing.md
