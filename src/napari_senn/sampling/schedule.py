@@ -30,9 +30,9 @@ class _Tuning:
 # From the finest level on; the last entry serves all coarser levels. At the coarse levels the
 # networks decide the shapes, so they are sharp and the feedback leaks. The finest is held exactly.
 _CALIBRATED = (
-    _Tuning(sweeps=45, updates=5.5, trusted_error=0.22, sharpest=6, patience=0.03, leak=0.0),
+    _Tuning(sweeps=40, updates=5.5, trusted_error=0.22, sharpest=12, patience=0.03, leak=0.0),
     _Tuning(sweeps=110, updates=22, trusted_error=0.45, sharpest=14, patience=0.01, leak=0.1),
-    _Tuning(sweeps=120, updates=100, trusted_error=0.5, sharpest=14, patience=0.01, leak=0.03),
+    _Tuning(sweeps=120, updates=100, trusted_error=0.7, sharpest=14, patience=0.01, leak=0.03),
 )
 _PAPER_SWEEPS = (4, 10, 30)
 

@@ -26,6 +26,12 @@ FITTED = frozenset(
     }
 )
 
+_UNCHECKED = (
+    "Properties are predicted from sections, which do not fully decide them. On real materials, "
+    "mean diffusivity has been up to about 10% off, and 30% near the percolation threshold. Across "
+    "the layers of a layered material it has been off by a factor of two."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Findings:
@@ -53,6 +59,8 @@ class Findings:
         cautions = [*model.notes, *self.plan.notes]
         if advice := model.advise_on_box(settings.volume.shape):
             cautions.append(advice.message)
+        if self.ensembles and self.plan.reference is None:
+            cautions.append(_UNCHECKED)
         if self.misfits:
             sample, misfit = next(iter(self.misfits.items()))
             count = f"{len(self.misfits)} of the {settings.count} samples"

@@ -99,7 +99,7 @@ def _property_part(ensemble: Ensemble) -> dict[str, Any]:
         return {"ensemble": ensemble, "table": None, "pictures": []}
     pictures = [
         _picture(
-            lambda figure, draw=draw: draw(figure, ensemble.results, ensemble.reference), 9, 3.8
+            lambda figure, draw=draw: draw(figure, ensemble.results, ensemble.reference), 9, 4.2
         )
         for draw in (draw_polar, draw_surfaces)
     ]

@@ -68,9 +68,11 @@ class Ensemble:
         table, first = self.summary(), next(iter(self.results.values()))
         diagonal = table[table["Quantity"] == self.name].head(len(first.axes))
         if self.reference is None:
-            figures = (f"{a} {m:.3g}" for a, m in zip(first.axes, diagonal["Mean"], strict=False))
+            figures = (
+                f"{m:.3g} along {a}" for a, m in zip(first.axes, diagonal["Mean"], strict=False)
+            )
             return (
-                f"{self.title} ({first.unit}) is {', '.join(figures)} on average. There is no 3D "
+                f"{self.title} ({first.unit}) averages {', '.join(figures)}. There is no 3D "
                 "reference to check it against."
             )
         words = {
