@@ -71,7 +71,7 @@ def test_repeating_a_section_does_not_narrow_the_interval_but_new_ones_do(blobs)
     ("shape", "width", "words"),
     [
         ((400, 400), 2, []),
-        ((64, 64), 4, ["small for its features"]),
+        ((96, 96), 4, ["small for its features"]),
         ((400, 400), (1.5, 3), ["anisotropic.*horizontally"]),
     ],
 )

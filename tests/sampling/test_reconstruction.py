@@ -38,12 +38,14 @@ def test_another_seed_gives_an_unrelated_volume(model):
     assert np.mean(first == second) < 0.4
 
 
-@pytest.mark.parametrize("axis", range(3))
-def test_there_is_no_seam_and_no_stripe(volume, axis):
-    labels = np.moveaxis(volume.indices, axis, 0)
-    changes = (labels != np.roll(labels, 1, 0)).mean(axis=(1, 2))  # the first is across the wrap
-    assert np.abs(changes / changes.mean() - 1).max() < 0.35
-    assert changes[::2].mean() == pytest.approx(changes[1::2].mean(), rel=0.05)
+def test_there_is_no_seam_and_no_stripe(model):
+    """A flaw at a fixed place survives the mean over seeds, while chance features do not."""
+    volumes = np.array([reconstruct(model, 40, seed=seed, threads=2).indices for seed in range(8)])
+    for axis in (1, 2, 3):
+        labels = np.moveaxis(volumes, axis, 0)
+        changes = (labels != np.roll(labels, 1, 0)).mean(axis=(1, 2, 3))  # first, across the wrap
+        assert np.abs(changes / changes.mean() - 1).max() < 0.2
+        assert changes[::2].mean() == pytest.approx(changes[1::2].mean(), rel=0.04)
 
 
 def test_the_order_of_updates_leaves_no_peak_in_the_spectrum_of_a_speckled_material(quick_levels):

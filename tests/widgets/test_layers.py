@@ -57,8 +57,7 @@ def test_painting_on_our_layer_adds_a_phase_and_erasing_masks():
         microstructure_of(layer)
 
 
-def test_napari_saves_with_our_writer_and_its_own_reader_loses_nothing(tmp_path):
-    viewer = ViewerModel()
+def test_napari_saves_with_our_writer_and_its_own_reader_loses_nothing(viewer, tmp_path):
     add_microstructure(viewer, SECTION, "section").save(str(tmp_path / "a.ome.tif"), "napari-senn")
     (opened,) = viewer.open(tmp_path / "a.ome.tif", plugin="napari")
     for again in (read(tmp_path / "a.ome.tif"), microstructure_of(opened)):
