@@ -71,7 +71,6 @@ def test_repeating_a_section_does_not_narrow_the_interval_but_new_ones_do(blobs)
     ("shape", "width", "words"),
     [
         ((400, 400), 2, []),
-        ((96, 96), 4, ["small for its features"]),
         ((400, 400), (1.5, 3), ["anisotropic.*horizontally"]),
     ],
 )
@@ -80,6 +79,13 @@ def test_notes_say_when_a_section_is_not_to_be_trusted(blobs, shape, width, word
     notes = training_notes(survey, exemplars.phases)
     assert len(notes) == len(words)
     assert all(re.search(word, note) for word, note in zip(words, notes, strict=True))
+
+
+def test_a_small_section_is_called_small_and_seldom_anisotropic(blobs):
+    found = [surveyed(any=blobs((64, 64), width=4, seed=seed)) for seed in range(40)]
+    notes = [" ".join(training_notes(survey, exemplars.phases)) for exemplars, survey in found]
+    assert all("small for its features" in note for note in notes)
+    assert sum("anisotropic" in note for note in notes) <= 4
 
 
 def test_either_remedy_for_coarse_features_works(blobs):
