@@ -28,7 +28,7 @@ FITTED = frozenset(
 
 _UNCHECKED = (
     "Properties are predicted from sections, which do not fully decide them. On real materials, "
-    "mean diffusivity has been up to about 10% off, and 30% near the percolation threshold. Across "
+    "mean diffusivity has been up to about 15% off, and 30% near the percolation threshold. Across "
     "the layers of a layered material it has been off by a factor of two."
 )
 
