@@ -15,17 +15,13 @@ from napari_senn.model.datatype import Level
 from napari_senn.model.fitting import network_of
 from napari_senn.model.planes import PLANES, PRINCIPAL
 from napari_senn.model.templates import template
+from napari_senn.sampling.batch import BATCH, locate, make_workspace
 from napari_senn.sampling.census import add_forces, arrange_views, tally_change
 from napari_senn.sampling.chain import Chain
 from napari_senn.sampling.grid import distances, labels_of, make_grid, set_label
 from napari_senn.sampling.lattices import find_lattices
-from napari_senn.sampling.networks import (
-    BATCH,
-    evaluate,
-    make_workspace,
-    neighbours_of,
-    pack_networks,
-)
+from napari_senn.sampling.networks import evaluate
+from napari_senn.sampling.packing import neighbours_of, pack_networks
 from napari_senn.sampling.schedule import Stage
 
 
@@ -40,6 +36,8 @@ def chain_on(model, volume, periodic=True, patience=0.0):
     [
         (2, (32, 32), [4], PRINCIPAL, 5.0, True),
         (8, (7,), [1], PLANES, 1.0, False),
+        (3, (32, 32), [6], PLANES, 2.0, True),
+        (4, (40,), [4], PRINCIPAL, 2.0, False),
         (3, (128, 64, 32, 16), [2, 9, 7], PRINCIPAL, None, True),
         (2, (40, 70), [7, 3], PLANES, None, False),
     ],
@@ -69,8 +67,9 @@ def test_the_kernel_gives_scikit_learns_probabilities(
 
     grid = make_grid(channels[0], 9, periodic=periodic, coarser=channels[1])
     packed = pack_networks(level, grid, sharpness)
-    work = make_workspace(packed)
+    work = make_workspace(packed.widths.max(), packed.points.max())
     work.positions[: len(voxels)] = distances(grid, voxels + 9)
+    locate(grid, work, len(voxels))
     evaluate(grid.cells, packed, work, len(voxels))
     found = softmax(work.scores.reshape(BATCH, -1)[: len(voxels), :phases], axis=1)
     assert found == pytest.approx(expected, abs=2e-5)
@@ -81,7 +80,7 @@ def test_it_does_so_without_wide_vector_instructions(tmp_path):
     generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:napari", "-p", "no:xvfb", test]
     run = subprocess.run(command, env=os.environ | generic, capture_output=True, text=True)
-    assert "4 passed" in run.stdout, run.stdout + run.stderr
+    assert "6 passed" in run.stdout, run.stdout + run.stderr
 
 
 @given(st.tuples(*[st.integers(1, 7)] * 3), st.booleans(), st.integers(0, 99))
@@ -93,7 +92,10 @@ def test_a_change_reaches_every_copy_in_the_halo(shape, periodic, seed):
     volume[tuple(voxel)] = 7
     assert np.array_equal(labels_of(grid), volume)
     padded = np.pad(volume, 5, "wrap" if periodic else "reflect")
-    assert np.array_equal(grid.cells[: grid.channel], padded.ravel())
+    everywhere = np.indices(padded.shape).reshape(3, -1).T
+    for layout in range(3):
+        found = grid.cells[layout * grid.channel + distances(grid, everywhere, layout)]
+        assert np.array_equal(found, padded.ravel())
 
 
 @pytest.mark.parametrize("periodic", [True, False])
@@ -102,7 +104,7 @@ def test_tallies_and_forces_agree_with_counting_afresh(model, blobs, periodic):
     rng = np.random.default_rng(0)
     chain = chain_on(model, np.uint8(blobs((50, 51, 52), range(3), 3)), periodic)
     grid, census, feedback = chain.grid, chain.census, chain.feedback
-    watched, work = feedback.gains > 0, make_workspace(chain.networks)
+    watched, work = feedback.gains > 0, make_workspace(1, 1)
     feedback.forces[: len(watched)] = rng.standard_normal(len(watched)) * watched
     arrange_views(census, feedback.forces, feedback.views)
     counts = finish(chain.count())
@@ -110,8 +112,9 @@ def test_tallies_and_forces_agree_with_counting_afresh(model, blobs, periodic):
         work.positions[0] = position = distances(grid, np.add(voxel, grid.halo))
         old, work.scores[:] = int(grid.cells[position]), 0
         new, before = (old + 1) % 3, counts.copy()
+        locate(grid, work, 1)
         add_forces(grid, census, feedback.forces, feedback.views, work, 1)
-        tally_change(grid, census, position, new, counts)
+        tally_change(grid, census, work, 0, new, counts)
         set_label(grid, position, new)
         assert np.array_equal(counts[watched], finish(chain.count())[watched])
         gain = (counts - before) @ feedback.forces[: len(watched)]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .geometry import Vector, kernel, row, wide
+from ..microstructure.compiling import kernel
+from .geometry import Vector, row, wide
 from .grid import REGION_BITS
 
 REMOVED = -1

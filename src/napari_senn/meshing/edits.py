@@ -11,8 +11,9 @@ A move is treated as the merging of a node with itself.
 import numpy as np
 from numpy.typing import NDArray
 
+from ..microstructure.compiling import kernel
 from .draft import REMOVED, Draft, contact_of, includes, opposite, others_than, positions, several
-from .geometry import Vector, cross, dot, kernel, minus, quality, row, square, step, wide
+from .geometry import Vector, cross, dot, minus, quality, row, square, step, wide
 from .grid import REGION_BITS, REGION_COUNT
 
 _REPAYMENT = 0.01  # voxels that a node gives way, if its region has used all its allowance

@@ -7,8 +7,9 @@ list. The stars do not know them yet, so an edge that they surround looks open a
 import numpy as np
 from numpy.typing import NDArray
 
+from ..microstructure.compiling import kernel
 from .draft import REMOVED, Draft, includes, opposite, others_than, positions
-from .geometry import EDGES, kernel, quality, quality_of_angle, row, wide
+from .geometry import EDGES, quality, quality_of_angle, row, wide
 
 LARGEST_RING = 7
 _POOR = quality_of_angle(30)

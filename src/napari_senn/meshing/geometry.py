@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from ..microstructure.compiling import kernel
 
 Vector = tuple[float, float, float]
 
-# Without numba's runtime, which would count references to a dozen arrays at every call.
-kernel = njit(nogil=True, cache=True, error_model="numpy", _nrt=False)
 wide: Any = np.int64  # kernels pass only this type of integer, so that each is compiled once
 
 # The corners of each edge of a tetrahedron, and then the other two.

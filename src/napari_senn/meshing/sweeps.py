@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..microstructure.compiling import kernel
 from .draft import REMOVED, Draft, opposite, positions, several
 from .edits import Ledger, try_edit, worst_quality
-from .geometry import Vector, cross, kernel, minus, quality, quality_of_angle, row, square, step
+from .geometry import Vector, cross, minus, quality, quality_of_angle, row, square, step
 from .grid import REGION_BITS
 
 SMALLEST_ANGLE = 10.0  # degrees; no edit makes a dihedral angle smaller

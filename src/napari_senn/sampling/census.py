@@ -8,12 +8,14 @@ not periodic, labels are read from the fenced copy, and whatever touches the fen
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
+from ..microstructure.compiling import inlined, kernel
 from ..model.targets import POINTS
-from .grid import Grid, row_start
-from .intrinsics import FEW, add_at, add_few, at, kernel, put
-from .networks import Floats, Integers, Workspace
+from .batch import BATCH, Floats, Integers, Workspace
+from .grid import Grid, index_in
+from .intrinsics import FEW, SPAN, add_at, add_few, at, matches, put
 
 Counts = NDArray[np.int32]
 
@@ -23,21 +25,31 @@ class Census(NamedTuple):
 
     phases: int
     base: int  # the values that a cell may hold, the fence included
-    motifs: Integers  # [motif, point], as distances in the grid
-    axes: Integers  # the strides along which chords are watched
-    longest: int
+    motifs: Integers  # [motif, point], as distances in its layout
+    layouts: Integers  # [motif]
+    axes: Integers  # the layouts along which chords are watched
+    steps: Integers
+    longest: int  # at most SPAN
     chord_start: int
 
 
-@kernel
+@inlined
 def _chord_row(census: Census, axis: int, phase: int) -> int:
     return census.chord_start + (axis * census.phases + phase) * (census.longest + 1)
 
 
-@kernel
+@inlined
 def _run(cells: NDArray[np.uint8], position: int, step: int, census: Census) -> tuple[int, int]:
     """The label next to a voxel and how far it goes on. The fence makes a run the longest."""
     label, length = at(cells, position + step), 1
+    if abs(step) == 1:
+        if step > 0:
+            length = trailing_zeros(~matches(cells, position + 1, 255, label))
+        else:
+            length = leading_zeros(~(matches(cells, position - SPAN, 255, label) << 64 - SPAN))
+        length = min(length, census.longest)
+        fenced_in = at(cells, position + step * min(length + 1, census.longest)) == census.phases
+        return label, (census.longest if fenced_in else length)
     while length < census.longest:
         further = at(cells, position + step * (length + 1))
         if further != label:
@@ -46,10 +58,10 @@ def _run(cells: NDArray[np.uint8], position: int, step: int, census: Census) -> 
     return label, length
 
 
-@kernel
+@inlined
 def _joined(phase: int, run: tuple[int, int], census: Census) -> int:
     """How much of a run belongs to the chord of a voxel of this phase beside it."""
-    return run[1] if run[0] == phase or run[0] == census.phases else 0
+    return run[1] * ((run[0] == phase) | (run[0] == census.phases))
 
 
 @kernel
@@ -61,6 +73,7 @@ def add_forces(
     for voxel in range(count):
         add_few(scores, voxel * FEW, forces, 0)
     for motif in range(len(census.motifs)):
+        centres = at(census.layouts, motif) * BATCH
         for point in range(POINTS):
             own = at(census.motifs, motif * POINTS + point) - grid.fenced
             a = at(census.motifs, motif * POINTS + (point + 1) % POINTS) - own
@@ -68,15 +81,15 @@ def add_forces(
             c = at(census.motifs, motif * POINTS + (point + 3) % POINTS) - own
             view = (motif * POINTS + point) * base**3
             for voxel in range(count):
-                here = at(work.positions, voxel)
+                here = at(work.positions, centres + voxel)
                 code = (at(cells, here + a) * base + at(cells, here + b)) * base + at(
                     cells, here + c
                 )
                 add_few(scores, voxel * FEW, views, (view + code) * base)
     for axis in range(len(census.axes)):
-        step = at(census.axes, axis)
+        step, centres = at(census.steps, axis), at(census.axes, axis) * BATCH
         for voxel in range(count):
-            here = at(work.positions, voxel) + grid.fenced
+            here = at(work.positions, centres + voxel) + grid.fenced
             behind, ahead = _run(cells, here, -step, census), _run(cells, here, step, census)
             for phase in range(phases):
                 row = _chord_row(census, axis, phase)
@@ -90,22 +103,26 @@ def add_forces(
 
 
 @kernel
-def tally_change(grid: Grid, census: Census, position: int, new: int, counts: Counts) -> None:
-    """Add to ``counts`` what giving a voxel a new label will change."""
-    cells, base, here = grid.cells, census.base, position + grid.fenced
-    old = at(cells, here)
+def tally_change(
+    grid: Grid, census: Census, work: Workspace, voxel: int, new: int, counts: Counts
+) -> None:
+    """Add to ``counts`` what giving a voxel of the batch a new label will change."""
+    cells, base = grid.cells, census.base
+    old = at(cells, at(work.positions, voxel))
     add_at(counts, old, -1)
     add_at(counts, new, 1)
     for motif in range(len(census.motifs)):
-        start, place = census.phases + motif * base**POINTS, base ** (POINTS - 1)
-        for point in range(POINTS):
+        start, place = census.phases + motif * base**POINTS, 1
+        here = at(work.positions, at(census.layouts, motif) * BATCH + voxel) + grid.fenced
+        for point in range(POINTS - 1, -1, -1):
             anchor = here - at(census.motifs, motif * POINTS + point)
             entry = start + _code(cells, anchor, census, motif)
             add_at(counts, entry, -1)
             add_at(counts, entry + (new - old) * place, 1)
-            place //= base
+            place *= base
     for axis in range(len(census.axes)):
-        step = at(census.axes, axis)
+        step = at(census.steps, axis)
+        here = at(work.positions, at(census.axes, axis) * BATCH + voxel) + grid.fenced
         behind, ahead = _run(cells, here, -step, census), _run(cells, here, step, census)
         for phase, sign in ((old, -1), (new, 1)):
             row = _chord_row(census, axis, phase)
@@ -119,21 +136,28 @@ def tally_change(grid: Grid, census: Census, position: int, new: int, counts: Co
 def count_layers(grid: Grid, census: Census, start: int, stop: int, counts: Counts) -> None:
     """Add to ``counts`` all that begins in some z layers."""
     cells, size = grid.cells, census.base**POINTS
-    for z in range(start, stop):
-        for y in range(grid.height):
-            first = row_start(grid, z, y) + grid.fenced
-            for motif in range(len(census.motifs)):
-                for here in range(first, first + grid.width):
-                    add_at(
-                        counts, census.phases + motif * size + _code(cells, here, census, motif), 1
-                    )
-            for here in range(first, first + grid.width):
+    for z in range(grid.halo + start, grid.halo + stop):
+        for y in range(grid.halo, grid.halo + grid.height):
+            for here in _row(grid, 0, z, y):
                 add_at(counts, at(cells, here), 1)
-                for axis in range(len(census.axes)):
-                    before = here - at(census.axes, axis)
-                    if at(cells, before) != at(cells, here) and at(cells, before) != census.phases:
-                        phase, length = _run(cells, before, at(census.axes, axis), census)
+            for motif in range(len(census.motifs)):
+                first = census.phases + motif * size
+                for here in _row(grid, at(census.layouts, motif), z, y):
+                    add_at(counts, first + _code(cells, here, census, motif), 1)
+            for axis in range(len(census.axes)):
+                step = at(census.steps, axis)
+                for here in _row(grid, at(census.axes, axis), z, y):
+                    before = at(cells, here - step)
+                    if before != at(cells, here) and before != census.phases:
+                        phase, length = _run(cells, here - step, step, census)
                         add_at(counts, _chord_row(census, axis, phase) + length, 1)
+
+
+@inlined
+def _row(grid: Grid, layout: int, z: int, y: int) -> range:
+    """Where a row of the box is, among the labels that are counted."""
+    first, stride = index_in(grid, layout, z, y, grid.halo) + grid.fenced, grid.strides[layout, 2]
+    return range(first, first + grid.width * stride, stride)
 
 
 @kernel
@@ -155,7 +179,7 @@ def arrange_views(census: Census, forces: Floats, views: Floats) -> None:
             source, start = views, view
 
 
-@kernel
+@inlined
 def _code(cells: NDArray[np.uint8], anchor: int, census: Census, motif: int) -> int:
     code = 0
     for point in range(POINTS):

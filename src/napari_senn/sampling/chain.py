@@ -11,12 +11,13 @@ import numpy as np
 from ..microstructure import Threads
 from ..model.datatype import Level
 from ..model.survey import Floats
+from .batch import make_workspace
 from .census import Counts, count_layers
 from .feedback import make_feedback
 from .gibbs import CHANGED, FINISHED, TICKET, Sweep, Team, list_due, run_passes
 from .grid import Volume, labels_of, make_grid
 from .lattices import find_lattices
-from .networks import make_workspace, neighbours_of, pack_networks
+from .packing import neighbours_of, pack_networks
 from .randomness import new_key
 from .schedule import Stage
 
@@ -56,7 +57,8 @@ class Chain:
         self.networks = pack_networks(level, self.grid, stage.sharpness)
         self.census, self.feedback = make_feedback(level.targets, fractions, self.grid, stage.leak)
         self._lattices = find_lattices(neighbours_of(level), start.shape, rng)
-        self._workspaces = [make_workspace(self.networks) for _ in range(threads.count)]
+        sizes = self.networks.widths.max(), self.networks.points.max()
+        self._workspaces = [make_workspace(*sizes) for _ in range(threads.count)]
         self._team = self._make_team()
         self._passes_per_call = 1
         self.sweeps, self.changed, self.updated = 0, 1.0, 1.0

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..microstructure.compiling import kernel
 from ..model.targets import POINTS, Targets
+from .batch import Floats
 from .census import Census, Counts, arrange_views
-from .grid import Grid, distances
-from .intrinsics import FEW, add_at, at, kernel, put
-from .networks import Floats
+from .grid import Grid, distances, layout_for
+from .intrinsics import FEW, add_at, at, put
 
 _PROPORTIONAL = 0.5
 _INTEGRAL = 1.0  # in a sweep
@@ -43,7 +44,7 @@ def make_feedback(
     phases, shape = len(fractions), np.array([grid.depth, grid.height, grid.width])
     fenced = int(grid.fenced > 0)
     wanted, gains = [fractions * shape.prod()], [np.full(phases, _FRACTION_GAIN)]
-    motifs, axes, longest = [], [], 1 if targets is None else targets.chords.shape[-1]
+    motifs, layouts, axes, longest = [], [], [], 1 if targets is None else targets.chords.shape[-1]
     smoothing = _smoothing(longest)
     if targets is not None:
         for points, shares, gain in zip(
@@ -51,12 +52,13 @@ def make_feedback(
         ):
             extent = np.ptp(points, axis=0)
             if np.all(2 * extent < shape):
-                motifs.append(distances(grid, points - points[0]))
+                layouts.append(layout_for(extent))
+                motifs.append(distances(grid, points - points[0], layouts[-1]))
                 wanted.append(np.pad(shares, (0, fenced)) * np.prod(shape - fenced * extent))
                 gains.append(np.pad(np.full(shares.shape, gain), (0, fenced)))
         lengths = np.arange(longest + 1)
         for axis in np.flatnonzero(shape > longest):
-            axes.append(distances(grid, np.eye(3, dtype=int)[axis]))
+            axes.append(layout_for(np.arange(3) == axis))
             room = shape.prod() * (1 - fenced * (lengths + 1) / shape[axis]).clip(0)
             wanted.append(np.pad(targets.chords[axis], ((0, 0), (0, 1))) * room @ smoothing.T)
             gains.append(np.tile(_CHORD_GAIN * (lengths % longest > 0), phases))
@@ -65,7 +67,9 @@ def make_feedback(
         phases,
         base,
         np.array(motifs, np.int64).reshape(-1, POINTS),
+        np.array(layouts, np.int64),
         np.array(axes, np.int64),
+        np.ones(len(axes), np.int64),
         longest,
         phases + len(motifs) * base**POINTS,
     )

@@ -11,13 +11,27 @@ neighbour changes, and its chance of changing is then multiplied by the sweeps t
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from ..microstructure.compiling import inlined, kernel
+from .batch import BATCH, Integers, Workspace, locate
 from .census import Census, Counts, add_forces, tally_change
 from .feedback import Feedback, steer
-from .grid import Grid, row_start, set_label
-from .intrinsics import FEW, add_at, at, atomic_increment, atomic_read, call_address, kernel, put
-from .networks import BATCH, Integers, Networks, Workspace, evaluate, exponentiate
+from .grid import RESTS, Grid, row_start, set_label
+from .intrinsics import (
+    FEW,
+    SPAN,
+    add_at,
+    at,
+    atomic_increment,
+    atomic_read,
+    call_address,
+    matches,
+    put,
+)
+from .networks import evaluate, exponentiate
+from .packing import Networks
 from .randomness import uniform
 
 # A rest is a byte: the sweeps that it lasts times 16, plus the sweeps that are left.
@@ -78,6 +92,7 @@ def run_passes(
                 count = min(due[0] - first, BATCH)
                 for voxel in range(count):
                     put(work.positions, voxel, origin + at(due, 1 + first + voxel))
+                locate(grid, work, count)
                 evaluate(grid.cells, networks, work, count)
                 if len(census.motifs):
                     add_forces(grid, census, feedback.forces, feedback.views, work, count)
@@ -104,22 +119,24 @@ def list_due(grid: Grid, sweep: Sweep, due: NDArray[np.int32], start: int, stop:
         for row in range(first_row, rows * (chunk + 1) // len(due)):
             z, y = divmod(row, grid.height)
             first, shift = row_start(grid, z, y), sweep.slope_y * y + sweep.slope_z * z
-            rests = first + 2 * grid.channel
-            for x in range(grid.width):
-                if at(cells, rests + x) % 16:
-                    continue
-                if sweep.skips_interior and _is_interior(grid, first + x):
-                    put(cells, rests + x, _ASLEEP)
-                else:
-                    head = (x + shift) % passes * room
-                    add_at(lists, head, 1)
-                    put(lists, head + at(lists, head), first + x - origin)
+            rests = first + RESTS * grid.channel
+            for left in range(0, grid.width, SPAN):
+                in_row = (1 << min(grid.width - left, SPAN)) - 1
+                awake = matches(cells, rests + left, 15, 0) & in_row
+                while awake:
+                    x, awake = left + trailing_zeros(awake), awake & awake - 1
+                    if sweep.skips_interior and _is_interior(grid, first + x):
+                        put(cells, rests + x, _ASLEEP)
+                    else:
+                        head = np.int64(np.uint64(x + shift) % np.uint64(passes)) * room
+                        add_at(lists, head, 1)
+                        put(lists, head + at(lists, head), first + x - origin)
             for x in range(grid.width):
                 rest = at(cells, rests + x)
                 put(cells, rests + x, rest - (rest % 16 != 0 and rest != _ASLEEP))
 
 
-@kernel
+@inlined
 def _is_interior(grid: Grid, here: int) -> bool:
     label, differences = at(grid.cells, here), 0
     for step in (1, grid.row, grid.layer):
@@ -143,11 +160,11 @@ def _draw(
         here, start = at(work.positions, voxel), voxel * FEW
         old, total = at(cells, here), exponentiate(odds, start, census.phases)
         staying = at(odds, start + old)
-        leaving, sweeps = total - staying, 1 + at(cells, here + 2 * grid.channel) // 16
+        leaving, sweeps = total - staying, 1 + at(cells, here + RESTS * grid.channel) // 16
         draw = uniform(sweep.key, here) * (leaving + staying / sweeps)
         if draw >= leaving:
             rest = int(min(sweep.patience * total / max(leaving, 1e-30), _LONGEST_REST))
-            put(cells, here + 2 * grid.channel, 17 * rest)
+            put(cells, here + RESTS * grid.channel, 17 * rest)
             continue
         new = old
         for phase in range(census.phases):
@@ -155,4 +172,4 @@ def _draw(
                 new, draw = phase, draw - at(odds, start + phase)
         put(changes, 1 + changes[0], here * FEW + new)
         changes[0] += 1
-        tally_change(grid, census, here, new, tally)
+        tally_change(grid, census, work, voxel, new, tally)

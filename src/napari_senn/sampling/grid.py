@@ -1,8 +1,10 @@
 """A level's voxels, laid out so that every neighbour is a fixed distance away in memory.
 
-The box has a halo, at least two voxels deep, that shows what lies beyond each face.
-Three such padded channels follow each other in one array: the labels, a second image (the coarser
-level, or the labels fenced in by a value of their own), and each voxel's rest (see ``gibbs``).
+The box has a halo, at least two voxels deep, that shows what lies beyond each face. An image is
+kept in three such padded channels, its layouts, so that a line of voxels along any axis can be
+read at once: layout 0 runs along x, 1 along y and 2 along z. One array holds the labels, a channel
+for each voxel's rest (see ``gibbs``), and perhaps a second image: the coarser level, or the labels
+fenced in by a value of their own. A voxel's position is its index in layout 0 of the labels.
 """
 
 from typing import NamedTuple
@@ -10,9 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .intrinsics import at, kernel, put
+from ..microstructure.compiling import inlined, kernel
+from .intrinsics import SPAN, at, put
 
 Volume = NDArray[np.uint8]
+LAYOUTS = 3
+RESTS, SECOND = 3, 4  # channels
+_AXIS_ORDERS = ((0, 1, 2), (0, 2, 1), (1, 2, 0))
 
 
 class Grid(NamedTuple):
@@ -21,9 +27,10 @@ class Grid(NamedTuple):
     height: int
     width: int
     halo: int
-    row: int  # strides
+    row: int  # strides of layout 0
     layer: int
     channel: int
+    strides: NDArray[np.int64]  # [layout, axis]
     fenced: int  # from a label to its fenced copy, or 0 if there is none
     twins: NDArray[np.int64]  # [axis, padded coordinate]: the next that shows the same, in a ring
 
@@ -37,22 +44,33 @@ def make_grid(
     fence: int | None = None,
 ) -> Grid:
     """``coarser`` has the volume's shape. ``fence`` is the value for outside the box."""
-    padded = tuple(length + 2 * halo for length in volume.shape)
     shown = [np.pad(np.arange(n), halo, "wrap" if periodic else "reflect") for n in volume.shape]
-    cells = np.zeros((3, *padded), np.uint8)
-    for channel, image in enumerate([volume] if coarser is None else [volume, coarser]):
-        cells[channel] = image.take(shown[2], 2).take(shown[1], 1).take(shown[0], 0)
+    padded = np.array([len(coordinates) for coordinates in shown])
+    channel, has_second = int(padded.prod()), coarser is not None or fence is not None
+    cells = np.zeros((SECOND + LAYOUTS * has_second) * channel + SPAN, np.uint8)
+
+    def lay_out(first: int, image: Volume) -> None:
+        for layout, order in enumerate(_AXIS_ORDERS):
+            cells[(first + layout) * channel :][:channel].reshape(padded[[*order]])[:] = (
+                image.transpose(order)
+            )
+
+    for first, image in ((0, volume), (SECOND, coarser)):
+        if image is not None:
+            lay_out(first, image.take(shown[2], 2).take(shown[1], 1).take(shown[0], 0))
     if fence is not None:
-        cells[1] = np.pad(volume, halo, constant_values=fence)
+        lay_out(SECOND, np.pad(volume, halo, constant_values=fence))
+    strides = np.zeros((LAYOUTS, 3), np.int64)
+    for layout, (slow, middle, fast) in enumerate(_AXIS_ORDERS):
+        strides[layout, [slow, middle, fast]] = padded[middle] * padded[fast], padded[fast], 1
     twins = np.zeros((3, max(padded)), np.int64)
     for axis, coordinates in enumerate(shown):
         for coordinate in range(volume.shape[axis]):
             ring = np.flatnonzero(coordinates == coordinate)
             twins[axis, ring] = np.roll(ring, -1)
-    channel, (depth, height, width) = cells[0].size, volume.shape
-    strides = padded[2], padded[1] * padded[2], channel
-    fenced = 0 if fence is None else channel
-    return Grid(cells.reshape(-1), depth, height, width, halo, *strides, fenced, twins)
+    (depth, height, width), (layer, row, _) = volume.shape, strides[0].tolist()
+    fenced = 0 if fence is None else SECOND * channel
+    return Grid(cells, depth, height, width, halo, row, layer, channel, strides, fenced, twins)
 
 
 def labels_of(grid: Grid) -> Volume:
@@ -61,37 +79,58 @@ def labels_of(grid: Grid) -> Volume:
     return padded[box, box, box].copy()
 
 
-def distances(grid: Grid, offsets: ArrayLike) -> NDArray[np.int64]:
+def layout_for(offsets: ArrayLike) -> int:
+    """The first layout that runs along an axis on which some of these (z, y, x) offsets lie."""
+    return int(np.reshape(offsets, (-1, 3)).any(axis=0)[::-1].argmax())
+
+
+def distances(grid: Grid, offsets: ArrayLike, layout: int = 0) -> NDArray[np.int64]:
     """(z, y, x) offsets as distances in ``cells``."""
-    return np.asarray(offsets) @ np.array([grid.layer, grid.row, 1])
+    return np.asarray(offsets) @ grid.strides[layout]
 
 
-@kernel
+@inlined
 def row_start(grid: Grid, z: int, y: int) -> int:
     return (z + grid.halo) * grid.layer + (y + grid.halo) * grid.row + grid.halo
+
+
+@inlined
+def coordinates(grid: Grid, position: int) -> tuple[int, int, int]:
+    """Counted from the halo's corner."""
+    z, rest = divmod(np.uint64(position), np.uint64(grid.layer))
+    y, x = divmod(rest, np.uint64(grid.row))
+    return np.int64(z), np.int64(y), np.int64(x)  # type: ignore[return-value]
+
+
+@inlined
+def index_in(grid: Grid, layout: int, z: int, y: int, x: int) -> int:
+    strides, first = grid.strides, 3 * layout
+    within = z * at(strides, first) + y * at(strides, first + 1) + x * at(strides, first + 2)
+    return layout * grid.channel + within
 
 
 @kernel
 def set_label(grid: Grid, position: int, label: int) -> None:
     """Write a voxel and its copies in the halo, and wake the voxels that touch any of them."""
     cells, twins, stride = grid.cells, grid.twins, grid.twins.shape[1]
-    put(cells, position + grid.fenced, label)
-    first_z, rest = divmod(position, grid.layer)
-    first_y, first_x = divmod(rest, grid.row)
-    z, y, x = first_z, first_y, first_x
+    first_z, first_y, first_x = z, y, x = coordinates(grid, position)
+    if grid.fenced:
+        for layout in range(LAYOUTS):
+            put(cells, index_in(grid, layout, z, y, x) + grid.fenced, label)
     while True:
-        copy = z * grid.layer + y * grid.row + x
-        put(cells, copy, label)
+        for layout in range(LAYOUTS):
+            put(cells, index_in(grid, layout, z, y, x), label)
         inset = grid.halo - 1
         if (
             inset <= z <= grid.halo + grid.depth
             and inset <= y <= grid.halo + grid.height
             and inset <= x <= grid.halo + grid.width
         ):
-            for layer in (-grid.layer, 0, grid.layer):
-                for row in (-grid.row, 0, grid.row):
-                    for column in (-1, 0, 1):
-                        put(cells, copy + 2 * grid.channel + layer + row + column, 0)
+            rest = index_in(grid, 0, z, y, x) + RESTS * grid.channel
+            for layer in range(-1, 2):
+                for row in range(-1, 2):
+                    for column in range(-1, 2):
+                        put(cells, rest + layer * grid.layer + row * grid.row + column, 0)
         # Go round the three rings like an odometer.
         x = at(twins, 2 * stride + x)
         if x == first_x:

@@ -7,18 +7,17 @@ instruction set. Arrays are contiguous and indexed as if flat, and indices are n
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 32
 FEW = 8  # lanes of a short vector: one for each phase
+WORD = 8  # bytes that ``word_at`` reads
+SPAN = 32  # bytes that ``matches`` reads
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _ZEROS = ir.Constant(_VECTOR, [0.0] * LANES)
 _INT32 = ir.IntType(32)
-
-# Kernels allocate nothing, so they can do without reference counts, which threads would fight over.
-kernel = njit(nogil=True, cache=True, error_model="numpy", _nrt=False)
 
 
 class _VectorType(types.Type):
@@ -44,6 +43,11 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, first: int =
 def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
     mask = ir.Constant(ir.VectorType(_INT32, len(lanes)), lanes)
     return builder.shuffle_vector(vector, vector, mask)
+
+
+def _repeated(builder: Any, scalar: Any, lanes: int) -> Any:
+    blank = ir.Constant(ir.VectorType(scalar.type, lanes), None)
+    return _shuffled(builder, builder.insert_element(blank, scalar, _INT32(0)), [0] * lanes)
 
 
 @intrinsic
@@ -78,6 +82,32 @@ def put(_typing: Any, array: Any, index: Any, value: Any) -> Any:
         builder.store(args[2], _address(context, builder, signature, args))
 
     return types.void(array, types.int64, array.dtype), build
+
+
+@intrinsic
+def word_at(_typing: Any, array: Any, index: Any) -> Any:
+    """The ``WORD`` bytes from ``index`` on as one unsigned number, the first the lowest."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        return builder.load(builder.bitcast(address, ir.IntType(8 * WORD).as_pointer()), align=1)
+
+    return types.uint64(array, types.int64), build
+
+
+@intrinsic
+def matches(_typing: Any, array: Any, index: Any, mask: Any, value: Any) -> Any:
+    """A number whose bit i, of ``SPAN``, tells whether ``array[index + i] & mask == value``."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.VectorType(ir.IntType(8), SPAN)
+        address = _address(context, builder, signature, args)
+        found = builder.load(builder.bitcast(address, kind.as_pointer()), align=1)
+        masks, values = (_repeated(builder, scalar, SPAN) for scalar in args[2:])
+        equal = builder.icmp_unsigned("==", builder.and_(found, masks), values)
+        return builder.zext(builder.bitcast(equal, ir.IntType(SPAN)), ir.IntType(64))
+
+    return types.int64(array, types.int64, types.uint8, types.uint8), build
 
 
 @intrinsic
@@ -129,9 +159,7 @@ def add_scaled(_typing: Any, total: Any, factor: Any, vector: Any) -> Any:
     """``total + factor * vector``, fused where the processor can."""
 
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        factors = _shuffled(
-            builder, builder.insert_element(_ZEROS, args[1], _INT32(0)), [0] * LANES
-        )
+        factors = _repeated(builder, args[1], LANES)
         kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
         fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f32")
         return builder.call(fused, [factors, args[2], args[0]])

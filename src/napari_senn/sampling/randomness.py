@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .intrinsics import kernel
+from ..microstructure.compiling import inlined
 
 
-@kernel
+@inlined
 def uniform(key: int, counter: int) -> float:
     """Number ``counter`` of the SplitMix64 sequence that starts at ``key``, in [0, 1)."""
     bits = np.uint64(key) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
