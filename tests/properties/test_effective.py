@@ -161,7 +161,7 @@ def test_a_job_that_cannot_fit_is_refused_with_a_size_to_try(monkeypatch):
     ("options", "message"),
     [
         ({"image": np.eye(4)}, "2D section"),
-        ({"name": "strength"}, "property cannot be 'strength'"),
+        ({"name": "strength"}, "no property 'strength'"),
         ({"boundary": "open"}, "sealed or periodic"),
         ({"axis": 0}, "x or y or z"),
         ({"axis": "x", "fields": "y"}, "axis of the fields"),

@@ -224,6 +224,18 @@ def test_a_study_runs_and_opens_lazily(
     )
 
 
+def test_a_study_names_the_phases_that_a_materials_file_leaves_out(
+    open_widget, press, answer_dialog, shelf, model, tmp_path
+):
+    shelf.put(model, "test")
+    study = open_widget("Study")
+    (path := tmp_path / "materials.csv").write_text("phase,conductivity\n0,0.6\n7,2\n")
+    answer_dialog(path)
+    press(study, study.materials_button)
+    assert "no row for =1+1 (label 255)" in study.status.text()
+    assert study.materials.materials()[7].conductivity == 2
+
+
 def test_every_widget_fits_a_small_screen_and_explains_its_controls(
     viewer, open_widget, shelf, model, qtbot
 ):

@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from ..microstructure import IGNORED, InputError, Microstructure
+from ..microstructure import IGNORED, InputError, Microstructure, describe_shape
 from .results import ABSENT, Key
 
 Result = TypeVar("Result")
@@ -32,7 +32,7 @@ class Specimen:
         kept = [axis for axis, length in enumerate(indices.shape) if length > 1]
         if len(kept) < 2:
             raise InputError(
-                f"The image has only {' × '.join(map(str, indices.shape))} pixels to measure. "
+                f"The image has only {describe_shape(indices.shape)} pixels to measure. "
                 "Use one that is at least 2 pixels wide and high."
             )
         self.ndim = len(kept)

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ..microstructure import InputError
-from .picture import Picture, check_size, describe_shape, picture_of
+from ..microstructure import InputError, describe_shape
+from .picture import Picture, check_size, picture_of
 
 Shapes = dict[str, tuple[int, ...]]
 

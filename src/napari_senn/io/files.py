@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..microstructure import InputError, Job, Progress
+from ..microstructure import InputError, Job, Progress, describe_shape
 from . import arrays, bitmaps
-from .picture import Picture, check_size, describe_shape
+from .picture import Picture, check_size
 from .pixel_size import with_voxel_size
 from .tiff import read_tiff, with_tiff_header
 

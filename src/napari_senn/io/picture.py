@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..microstructure import MAX_PHASES, InputError, require_memory
+from ..microstructure import MAX_PHASES, InputError, describe_shape, require_memory
 from .ome import SavedTable
 
 SIZE_LIMIT = 4_000_000_000  # bytes, once decoded
@@ -34,10 +34,6 @@ class Picture:
 
     def noting(self, *notes: str) -> "Picture":
         return replace(self, notes=(*self.notes, *notes))
-
-
-def describe_shape(shape: Sequence[int]) -> str:
-    return " × ".join(map(str, shape))
 
 
 def check_size(shape: Sequence[int], dtype: DTypeLike) -> None:

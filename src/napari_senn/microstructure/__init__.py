@@ -1,6 +1,7 @@
 """The one data type, and what every later stage needs: errors, progress and machine limits."""
 
-from .datatype import IGNORED, MAX_PHASES, Microstructure, Phase, as_microstructure
+from .checks import check_choice, check_whole, is_whole
+from .datatype import IGNORED, MAX_PHASES, Microstructure, Phase, as_microstructure, describe_shape
 from .errors import InputError
 from .machine import Threads, require_memory, thread_count
 from .progress import Job, OnProgress, Progress, finish, portion
@@ -16,7 +17,11 @@ __all__ = [
     "Progress",
     "Threads",
     "as_microstructure",
+    "check_choice",
+    "check_whole",
+    "describe_shape",
     "finish",
+    "is_whole",
     "portion",
     "require_memory",
     "thread_count",

@@ -189,3 +189,7 @@ def _label_values(array: NDArray[np.generic]) -> NDArray[Any]:
             "Renumber the phases, or mask out the pixels that belong to none."
         )
     return values
+
+
+def describe_shape(shape: Sequence[int]) -> str:
+    return " × ".join(map(str, shape))

@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from ..microstructure import Phase
+from ..microstructure import Phase, describe_shape
 from .exemplars import SMALLEST_SIDE, Exemplars
 from .planes import ANY, DIAGONAL
 from .survey import LAGS, Floats, Survey
@@ -67,7 +67,7 @@ def box_advice(
     message = (
         f"The features are too coarse for this box: they are correlated over about "
         f"{survey.feature_lengths[shortfall.argmax()]:.0f} voxels, so the volume holds too few of "
-        f"them to be representative. Use a box of {' × '.join(map(str, larger))}"
+        f"them to be representative. Use a box of {describe_shape(larger)}"
     )
     if can_bin:
         message += f", or train with binning {coarser}, which loses details finer than that"

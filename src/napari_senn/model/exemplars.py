@@ -14,6 +14,7 @@ from ..microstructure import (
     Microstructure,
     Phase,
     as_microstructure,
+    describe_shape,
 )
 from ..microstructure.datatype import COLOURS
 from .planes import ANY, ANY_DIAGONAL, AXIS_NAMES, DIAGONAL, PLANES, PRINCIPAL, axes_of, cut
@@ -104,9 +105,9 @@ def cut_volume(volume: Microstructure | ArrayLike) -> Exemplars:
         raise InputError("A 2D image cannot be cut into sections. Give it as a section instead.")
     if min(volume.shape) < SMALLEST_SIDE:
         raise InputError(
-            f"The volume is too small to cut into sections: {_sides(volume.shape)} voxels. It "
-            f"needs {SMALLEST_SIDE} along each side. If it is a stack of separate sections, give "
-            "it as sections."
+            f"The volume is too small to cut into sections: {describe_shape(volume.shape)} voxels. "
+            f"It needs {SMALLEST_SIDE} along each side. If it is a stack of separate sections, "
+            "give it as sections."
         )
     sections = {name: cut(volume.indices, name, _CUTS_PER_PLANE) for name in PLANES}
     seen = {name: [Microstructure(s, volume.phases) for s in sections[name]] for name in PRINCIPAL}
@@ -124,8 +125,8 @@ def check_sizes(exemplars: Exemplars, binning: int) -> None:
         if name not in DIAGONAL and min(largest) < SMALLEST_SIDE * binning:
             binned = f", binned by {binning}" if binning > 1 else ""
             raise InputError(
-                f"The section is too small to learn from: {_sides(largest)} pixels{binned}. Use "
-                f"one with at least {SMALLEST_SIDE * binning} pixels along each side."
+                f"The section is too small to learn from: {describe_shape(largest)} pixels"
+                f"{binned}. Use one with at least {SMALLEST_SIDE * binning} pixels along each side."
             )
 
 
@@ -249,7 +250,3 @@ def _resampled(section: Section, steps: ArrayLike) -> Section:
         for length, step in zip(section.shape, np.asarray(steps), strict=True)
     )
     return np.ascontiguousarray(section[np.ix_(rows, columns)])
-
-
-def _sides(shape: Sequence[int]) -> str:
-    return " × ".join(map(str, shape))

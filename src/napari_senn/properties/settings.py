@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from ..microstructure import InputError
+from ..microstructure import InputError, check_choice
 from .materials import Material
 from .tensors import AXES
 
@@ -42,14 +42,14 @@ class PropertySettings:
     max_iterations: int = 5000
 
     def __post_init__(self) -> None:
-        _check_choice("property", self.name, PROPERTIES)
+        check_choice("property", self.name, PROPERTIES)
         for what, value, choices in (
             ("boundary", self.boundary, BOUNDARIES),
             ("axis", self.axis, AXES),
             ("axis of the fields", self.fields, AXES if self.axis is None else (self.axis,)),
         ):
             if value is not None:
-                _check_choice(what, value, choices)
+                check_choice(what, value, choices)
         if self.tolerance is not None and not 1e-8 <= self.tolerance <= 0.1:
             raise InputError(
                 f"A tolerance of {self.tolerance} cannot be used. Give a relative error from 1e-8 "
@@ -65,8 +65,3 @@ class PropertySettings:
     @property
     def allowed_error(self) -> float:
         return self.tolerance or self.kind.tolerance
-
-
-def _check_choice(what: str, value: object, choices: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"The {what} cannot be {value!r}. Choose {' or '.join(choices)}.")

@@ -4,12 +4,11 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..microstructure import InputError, Microstructure
+from ..microstructure import InputError, Microstructure, is_whole
 from ..model import Model
 from ..properties import Material, PropertySettings, common_boundary, effective_property_job
 from ..sampling.schedule import ReconstructionSettings
@@ -29,7 +28,7 @@ class StudySettings:
     materials: Mapping[int, Material] | None = None
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.count, Integral) and 1 <= self.count <= MOST_SAMPLES):
+        if not is_whole(self.count, 1, MOST_SAMPLES):
             raise InputError(f"Cannot make {self.count} samples. Ask for 1 to {MOST_SAMPLES}.")
         for name in self.properties:
             PropertySettings(name)  # refuses a name that is unknown

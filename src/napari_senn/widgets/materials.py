@@ -8,9 +8,11 @@ from qtpy.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetIte
 
 from ..io.table_reading import parse_number
 from ..microstructure import InputError, Phase
-from ..properties import PRESETS, Material
+from ..properties import PRESETS, Material, read_materials
 from ..properties.materials import TITLES, material_from
 from ..properties.specimen import is_named_as_pore
+from . import dialogs
+from .panel import Panel
 
 _HEADINGS = {
     "Phase": "The phase's name in the volume.",
@@ -109,6 +111,20 @@ class MaterialsTable(QTableWidget):
         box.lineEdit().setCursorPosition(0)
         for column, text in zip(_COLUMNS.values(), texts[1:], strict=True):
             self.setItem(row, column, QTableWidgetItem(text))
+
+
+def load_materials(panel: Panel, table: MaterialsTable) -> None:
+    """Fill the table from a file that the user picks, and say which phases it leaves out."""
+    path = dialogs.ask_open(panel, "Load materials", "Tables (*.csv *.tsv *.txt *.xlsx)")
+    if path is None:
+        return
+    materials = read_materials(path)
+    table.load(materials)
+    if missing := [phase for phase in table.phases if phase.value not in materials]:
+        listed = ", ".join(f"{phase.name} (label {phase.value})" for phase in missing)
+        panel.status.say(f"{path.name} has no row for {listed}. Fill it in.", "warning")
+    else:
+        panel.status.say(f"Loaded {path.name}.")
 
 
 def _preset_named_like(phase: Phase) -> Material:

@@ -11,9 +11,9 @@ from ..io import write
 from ..io.files import FORMATS, load_job
 from ..io.levels import ManyLabelsError, UnsegmentedError
 from ..io.phases import microstructures, reading_job
-from ..io.picture import Picture, describe_shape
+from ..io.picture import Picture
 from ..io.reader import naming
-from ..microstructure import InputError, Job, Microstructure, Progress, portion
+from ..microstructure import InputError, Job, Microstructure, Progress, describe_shape, portion
 from . import dialogs
 from .layers import add_microstructure, calibration, microstructure_of
 from .panel import Panel

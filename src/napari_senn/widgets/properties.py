@@ -19,14 +19,13 @@ from ..properties import (
     EffectiveProperty,
     PropertySettings,
     materials_table,
-    read_materials,
     solve_alike_job,
 )
 from ..properties.specimen import likely_pore
 from . import dialogs
 from .layer_picker import LayerPicker, is_volume
 from .layers import microstructures_of, placement_of, read_layer_job
-from .materials import MaterialsTable
+from .materials import MaterialsTable, load_materials
 from .panel import Message, Panel, form, row
 from .plot_view import PlotView
 from .properties_fields import LayerData, field_layers, show_fields
@@ -181,17 +180,7 @@ class PropertiesWidget(Panel):
             self.materials.show_phases(image.phases)
 
     def _load_materials(self) -> None:
-        path = dialogs.ask_open(self, "Load materials", "Tables (*.csv *.tsv *.txt *.xlsx)")
-        if path is None:
-            return
-        materials = read_materials(path)
-        self.materials.load(materials)
-        missing = [phase for phase in self.materials.phases if phase.value not in materials]
-        listed = ", ".join(f"{phase.name} (label {phase.value})" for phase in missing)
-        if missing:
-            self.status.say(f"{path.name} has no row for {listed}. Fill it in.", "warning")
-        else:
-            self.status.say(f"Loaded {path.name}.")
+        load_materials(self, self.materials)
 
     def _save_materials(self) -> None:
         self.volume.require(_NO_VOLUME)

@@ -11,7 +11,7 @@ from qtpy.QtGui import QDesktopServices
 
 from ..microstructure import InputError, Job, Microstructure, Progress
 from ..model import Model
-from ..properties import PROPERTIES, read_materials
+from ..properties import PROPERTIES
 from ..properties.specimen import likely_pore
 from ..sampling.schedule import ReconstructionSettings
 from ..study.estimate import estimate
@@ -22,7 +22,7 @@ from . import dialogs
 from .box import BoxPanel
 from .layer_picker import LayerPicker, is_volume
 from .layers import microstructure_of
-from .materials import MaterialsTable
+from .materials import MaterialsTable, load_materials
 from .panel import Message, form, row
 from .study_layer import add_samples
 from .tick_list import TickList
@@ -129,8 +129,7 @@ class StudyWidget(BoxPanel):
         self.expected.say(str(estimate(model, settings, voxels)) if model else "")
 
     def _load_materials(self) -> None:
-        if path := dialogs.ask_open(self, "Load materials", "Tables (*.csv *.tsv *.txt *.xlsx)"):
-            self.materials.load(read_materials(path))
+        load_materials(self, self.materials)
 
     def _run(self) -> None:
         model, settings = self.shelf.require(), self._settings(with_inputs=True)
