@@ -36,6 +36,21 @@ def test_an_event_holds_the_neighbours_at_its_step():
     assert np.array_equal(centres, image[0, y, x][:, 0])
 
 
+def test_noise_swaps_neighbours_but_never_the_centre():
+    image = np.random.default_rng(0).integers(4, size=(1, 80, 80), dtype=np.uint8)
+    unturned = symmetries(mirrors=False, quarter_turns=False)[:1]
+    events, rng = (
+        Events([image], template(4, square=False), 1, unturned, 4),
+        np.random.default_rng(1),
+    )
+    places = events.choose(4000, 1.0, rng)
+    (clean, centres), (noisy, same) = (events.read(places, rng, noise) for noise in (0.0, 0.4))
+    clean, noisy = (each.reshape(len(places), -1, 4).argmax(axis=2) for each in (clean, noisy))
+    swapped = (clean != noisy).mean(axis=1) / 0.75  # a quarter of the swaps change nothing
+    assert np.array_equal(centres, same)
+    assert np.quantile(swapped, [0.25, 0.5, 0.75]) == pytest.approx([0.2, 0.4, 0.6], abs=0.03)
+
+
 def test_the_networks_learn_and_report_their_loss(blobs):
     events = []
     model = train(blobs((128, 128)), levels=1, on_progress=events.append)

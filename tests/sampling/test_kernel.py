@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 from sklearn.neural_network import MLPClassifier
 
+from napari_senn import train
 from napari_senn.microstructure import Threads, finish
 from napari_senn.model.datatype import Level
 from napari_senn.model.fitting import network_of
-from napari_senn.model.planes import PLANES, PRINCIPAL
+from napari_senn.model.planes import PLANES, PRINCIPAL, cut
 from napari_senn.model.templates import template
 from napari_senn.sampling.batch import BATCH, locate, make_workspace
 from napari_senn.sampling.census import add_forces, arrange_views, tally_change
@@ -25,10 +26,10 @@ from napari_senn.sampling.packing import neighbours_of, pack_networks
 from napari_senn.sampling.schedule import Stage
 
 
-def chain_on(model, volume, periodic=True, patience=0.0):
-    stage = Stage(0, volume.shape, 1, 1, -1, 1.0, patience)
+def chain_on(model, volume, periodic=True, depth=0):
+    stage = Stage(depth, volume.shape, 1, 1, -1, 1.0)
     options = {"periodic": periodic, "threads": Threads(1), "rng": np.random.default_rng(0)}
-    return Chain(model.levels[0], stage, volume, None, model.survey.fractions, **options)
+    return Chain(model.levels[depth], stage, volume, None, model.survey.fractions, **options)
 
 
 @pytest.mark.parametrize(
@@ -99,10 +100,30 @@ def test_a_change_reaches_every_copy_in_the_halo(shape, periodic, seed):
 
 
 @pytest.mark.parametrize("periodic", [True, False])
-def test_tallies_and_forces_agree_with_counting_afresh(model, blobs, periodic):
+def test_a_volume_is_counted_as_its_own_sections_are(quick_levels, periodic):
+    """Its grains lean, so each of the nine directions has chords of its own."""
+    noise = np.random.default_rng(0).standard_normal((128,) * 3)
+    z, y, x = np.meshgrid(*[np.fft.fftfreq(128)] * 3, indexing="ij", sparse=True)
+    blur = np.exp(-60 * (z**2 + y**2 + x**2) - 400 * (0.5 * z - 0.7 * y + x) ** 2)
+    truth = np.uint8(np.fft.ifftn(np.fft.fftn(noise) * blur).real > 0)
+    model = train(**{name: cut(truth, name, 32) for name in PRINCIPAL}, levels=quick_levels)
+    chain = chain_on(model, truth[::2, ::2, ::2], periodic, depth=1)
+    census, feedback = chain.census, chain.feedback
+    counts, start = finish(chain.count()), census.chord_start
+    common = (feedback.targets[:start] > 3000) & (feedback.gains[:start] > 0)
+    assert counts[:start][common] == pytest.approx(feedback.targets[:start][common], rel=0.1)
+    shape = (9, 2, census.longest + 1)
+    found = (counts[start:].reshape(shape) @ feedback.smoothing.T)[..., 1:4]
+    assert found == pytest.approx(feedback.targets[start:].reshape(shape)[..., 1:4], rel=0.15)
+    assert np.all(np.abs(np.log(found[3::2, :, 0] / found[4::2, :, 0])) > 0.5)
+
+
+@pytest.mark.parametrize("depth", [0, 1])
+@pytest.mark.parametrize("periodic", [True, False])
+def test_tallies_and_forces_agree_with_counting_afresh(model, blobs, periodic, depth):
     """A force is the change in the sum over all that is counted, so sampling is truly Gibbs."""
     rng = np.random.default_rng(0)
-    chain = chain_on(model, np.uint8(blobs((50, 51, 52), range(3), 3)), periodic)
+    chain = chain_on(model, np.uint8(blobs((50, 51, 52), range(3), 3)), periodic, depth)
     grid, census, feedback = chain.grid, chain.census, chain.feedback
     watched, work = feedback.gains > 0, make_workspace(1, 1)
     feedback.forces[: len(watched)] = rng.standard_normal(len(watched)) * watched

@@ -2,8 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import ndimage
+from scipy.spatial import KDTree
 
 from napari_senn import InputError, reconstruct, sample_material, train
+from napari_senn.microstructure import finish
+from napari_senn.sampling.framing import framing_job
 from napari_senn.sampling.misfit import misfit_note
 
 
@@ -53,6 +57,42 @@ def test_the_order_of_updates_leaves_no_peak_in_the_spectrum_of_a_speckled_mater
     volume = reconstruct(train(speckle, levels=quick_levels), 47).indices == 0
     power = np.abs(np.fft.fftn(volume - volume.mean())) ** 2
     assert power.max() < 25 * power.mean()  # the largest of 50,000 exponentials is about 11
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_framing_only_shifts_and_cuts_where_the_volume_is_least_like_the_sections(
+    model, blobs, axis
+):
+    volume = np.uint8(blobs((64, 64, 64), range(3)))
+    np.moveaxis(volume, axis, 0)[28:36] = 0  # a slab that the material does not have
+    framed = finish(framing_job(model, volume, np.random.default_rng(0)))
+    overlap = np.fft.ifftn(np.fft.fftn(framed) * np.fft.fftn(volume).conj()).real
+    shift = np.unravel_index(overlap.argmax(), overlap.shape)
+    assert np.array_equal(np.roll(volume, shift, (0, 1, 2)), framed)
+    assert not np.moveaxis(framed, axis, 0)[[0, -1]].any(axis=(1, 2)).all()
+
+
+def test_round_particles_stay_round_and_separate():
+    rng, size, radius = np.random.default_rng(0), 128, 5.0
+    centres = np.empty((0, 3))
+    while len(centres) < 700:  # 17% of the volume
+        centre = rng.uniform(0, size, 3)
+        apart = np.linalg.norm((centres - centre + size / 2) % size - size / 2, axis=1)
+        if np.all(apart > 2 * radius + 2):
+            centres = np.vstack([centres, centre])
+    voxels = np.moveaxis(np.indices((8, size, size)), 0, -1) * (16, 1, 1)
+    sections = KDTree(centres, boxsize=size).query(voxels)[0] < radius
+    volume = reconstruct(train(np.uint8(sections)), 64).indices
+
+    particles, _ = ndimage.label(volume)
+    sizes = np.bincount(particles.ravel())[1:] / (4 / 3 * np.pi * radius**3)
+    assert sizes[sizes > 2].sum() < 0.1 * sizes.sum()
+    inside = np.setdiff1d(
+        1 + np.flatnonzero(sizes > 0.2), [particles.take([0, -1], a).ravel() for a in range(3)]
+    )
+    axes = np.sqrt([np.linalg.eigvalsh(np.cov(np.nonzero(particles == n))) for n in inside])
+    assert np.median(axes[:, 0] / axes[:, 2]) > 0.8
+    assert np.median(sizes[inside - 1]) == pytest.approx(1, abs=0.2)
 
 
 def test_a_reflective_volume_matches_too_but_does_not_join_up(model):
@@ -106,7 +146,7 @@ def test_a_volume_that_missed_the_statistics_is_reported(model, volume):
         ({"shape": 100_000}, "memory.*Try"),
         ({"shape": (8, 8)}, "three whole numbers"),
         ({"shape": (8, 0, 8)}, "three whole numbers"),
-        ({"quality": "fine"}, "draft, standard, best"),
+        ({"quality": "fine"}, "draft, standard or best"),
         ({"seed": -1}, "seed"),
         ({"sweeps": [1] * 9}, "one number for each"),
     ],

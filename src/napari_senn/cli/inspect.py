@@ -9,9 +9,8 @@ import click
 
 from .. import io
 from ..io.atomic import check_destination
-from ..io.picture import describe_shape
 from ..io.reader import read_job
-from ..microstructure import Microstructure
+from ..microstructure import Microstructure, describe_shape
 from ..microstructure.datatype import phase_counts
 from .reading import VoxelSize, voxel_size_option
 from .terminal import PATH, overwrite_option, print_notes, run_with_progress

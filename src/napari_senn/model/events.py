@@ -57,13 +57,21 @@ class Events:
         return places[rng.permutation(len(places))[:limit]]
 
     def read(
-        self, places: Places, rng: np.random.Generator
+        self, places: Places, rng: np.random.Generator, noise: float = 0.0
     ) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        """One-hot neighbours less their mean, each turned at random, and the centres."""
-        inputs = np.full((len(places), self.input_size), -1 / self.phase_count, np.float32)
+        """One-hot neighbours less their mean, each turned at random, and the centres.
+
+        On average a share ``noise`` of the neighbours is swapped for those of another event. The
+        share varies from event to event, between none and twice that.
+        """
         turns = rng.integers(len(self._turned), size=len(places))
-        _mark(self._pixels, places, self._turned, turns, inputs)
-        return inputs, self._pixels[places[:, 0]]
+        labels = _neighbours(self._pixels, places, self._turned, turns)
+        if noise:
+            shares = rng.integers(1 + round(2 * noise * 255), size=(len(labels), 1), dtype=np.uint8)
+            swapped = rng.integers(255, size=labels.shape, dtype=np.uint8) < shares
+            labels += swapped * (np.roll(labels, 1, axis=0) - labels)
+        one_hot = np.eye(self.phase_count, dtype=np.float32) - np.float32(1 / self.phase_count)
+        return one_hot.take(labels, axis=0).reshape(len(places), -1), self._pixels[places[:, 0]]
 
     def _room(self, image: NDArray[np.uint8]) -> NDArray[np.bool_]:
         """Where the template's square is inside the section and clear of ignored pixels."""
@@ -76,18 +84,14 @@ class Events:
 
 
 @njit(nogil=True, cache=True)
-def _mark(
-    pixels: NDArray[np.uint8],
-    places: Places,
-    turned: NDArray[np.int64],
-    turns: NDArray[np.int64],
-    inputs: NDArray[np.float32],
-) -> None:
-    points = turned.shape[1]
-    phases = inputs.shape[1] // points
+def _neighbours(
+    pixels: NDArray[np.uint8], places: Places, turned: NDArray[np.int64], turns: NDArray[np.int64]
+) -> NDArray[np.uint8]:
+    labels = np.empty((len(places), turned.shape[1]), np.uint8)
     for event in range(len(places)):
         centre, width, area = places[event]
         offsets = turned[turns[event]]
-        for point in range(points):
+        for point in range(len(offsets)):
             away = offsets[point, 0] * area + offsets[point, 1] * width + offsets[point, 2]
-            inputs[event, point * phases + pixels[centre + away]] += 1
+            labels[event, point] = pixels[centre + away]
+    return labels

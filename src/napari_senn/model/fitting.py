@@ -10,7 +10,7 @@ from threadpoolctl import ThreadpoolController
 from ..microstructure import InputError, Job, Progress
 from .datatype import Loss, Network
 from .events import Events, Places
-from .settings import LevelSettings, Recipe
+from .settings import TrainingSettings
 from .templates import Template
 
 SPLIT = (0.7, 0.2, 0.1)  # training, validation, test
@@ -31,11 +31,13 @@ def fit_job(
     name: str,
     events: Events,
     template: Template,
-    recipe: Recipe,
-    settings: LevelSettings,
+    settings: TrainingSettings,
+    depth: int,
     rng: np.random.Generator,
 ) -> Job[Network]:
     """Train by Adam, and keep the running average of the weights that validated best."""
+    recipe, expert = settings.recipe, settings.at_depth(depth)
+    noise = recipe.finest_noise if depth == 0 else 0.0
     places = events.choose(recipe.events, recipe.interior_share, rng)
     if len(places) < _FEWEST_EVENTS:
         raise InputError(
@@ -43,13 +45,13 @@ def fit_job(
             "places. Use a larger section, mask out less, or set fewer levels or a smaller radius."
         )
     training, validation, test = split_events(places)
-    epochs = settings.epochs or min(round(recipe.visits / len(training)), _MOST_EPOCHS)
+    epochs = expert.epochs or min(round(recipe.visits / len(training)), _MOST_EPOCHS)
     batch = min(recipe.batch_size, len(training))
     classifier = MLPClassifier(
-        tuple(settings.hidden_layers or recipe.hidden_layers),
+        tuple(expert.hidden_layers or recipe.hidden_layers),
         alpha=_PRIOR_PRECISION * batch / len(training),
         batch_size=batch,
-        learning_rate_init=settings.learning_rate or recipe.learning_rate,
+        learning_rate_init=expert.learning_rate or recipe.learning_rate,
         shuffle=False,
         random_state=int(rng.integers(2**31)),
     )
@@ -58,7 +60,7 @@ def fit_job(
     chunk = max(batches, 1) * batch
     steps = -(-total // chunk)
     checked = min(_CHECKED_EVENTS, 4 * _INPUTS_PER_STEP // events.input_size)
-    check_inputs, check_centres = events.read(validation[:checked], rng)
+    check_inputs, check_centres = events.read(validation[:checked], rng, noise)
     classes, blas = np.arange(events.phase_count), ThreadpoolController()
 
     averaged = best = None
@@ -68,7 +70,7 @@ def fit_job(
         point = None
         # Threads only slow matrices this small, and would make the weights depend on the machine.
         with blas.limit(limits=1):
-            classifier.partial_fit(*events.read(chosen, rng), classes=classes)
+            classifier.partial_fit(*events.read(chosen, rng, noise), classes=classes)
             averaged = _blend(
                 averaged, classifier, max(_AVERAGING * _CHECKS / steps, 1 / (step + 1))
             )

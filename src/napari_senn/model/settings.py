@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
-from ..microstructure import InputError
+from ..microstructure import InputError, check_choice, check_whole
 from .planes import PLANES
 
 MAX_LEVELS = 6
@@ -46,16 +46,16 @@ class LevelSettings:
             if plane not in (*PLANES, OTHER_PLANES):
                 raise InputError(f"There is no plane {plane!r}. Use xy, xz, yz or {OTHER_PLANES}.")
             for radius in radii if isinstance(radii, Sequence) else [radii]:
-                _check_whole("A template radius", radius, 1, MAX_RADIUS)
+                _check_if_set("A template radius", radius, 1, MAX_RADIUS)
         if self.hidden_layers is not None:
             if not isinstance(self.hidden_layers, Sequence) or not self.hidden_layers:
                 raise InputError("Hidden layers must be a list of widths, such as 128, 64, 32.")
             for width in self.hidden_layers:
-                _check_whole("A hidden layer's width", width, 1, MAX_WIDTH)
+                check_whole("A hidden layer's width", width, 1, MAX_WIDTH)
         rate = self.learning_rate
         if rate is not None and not (isinstance(rate, Real) and 0 < float(rate) <= 1):
             raise InputError(f"The learning rate is {rate}. Give one above 0 and at most 1.")
-        _check_whole("The number of epochs", self.epochs, 1, 100_000)
+        _check_if_set("The number of epochs", self.epochs, 1, 100_000)
         _check_planes(self.planes)
 
     def radii(self, plane: str, phase_count: int) -> list[int] | None:
@@ -89,6 +89,7 @@ class Recipe:
     events: int  # the most that one network draws
     visits: int  # events times epochs
     interior_share: float  # of the events far from any interface, the share that is kept
+    finest_noise: float  # the share of neighbours that are false while the finest level learns
     calibrated: bool  # logits are summed and corrected by feedback; otherwise the paper's mean
 
 
@@ -105,6 +106,7 @@ RECIPES = {
         events=400_000,
         visits=800_000,
         interior_share=0.15,
+        finest_noise=0.4,
         calibrated=True,
     ),
     "paper": Recipe(
@@ -119,6 +121,7 @@ RECIPES = {
         events=40_000,
         visits=84_000,
         interior_share=1.0,
+        finest_noise=0.0,
         calibrated=False,
     ),
 }
@@ -135,16 +138,15 @@ class TrainingSettings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if self.method not in RECIPES:
-            raise InputError(f"There is no method {self.method!r}. Use {' or '.join(RECIPES)}.")
-        _check_whole("The number of levels", self.level_count, 1, MAX_LEVELS)
+        check_choice("method", self.method, RECIPES)
+        _check_if_set("The number of levels", self.level_count, 1, MAX_LEVELS)
         if isinstance(self.levels, Sequence) and not all(
             isinstance(level, LevelSettings) for level in self.levels
         ):
             raise InputError("Give levels as a number, or as one LevelSettings for each level.")
         _check_planes(self.planes)
-        _check_whole("Binning", self.binning, 1, 64)
-        _check_whole("The seed", self.seed, 0, 2**63 - 1)
+        check_whole("Binning", self.binning, 1, 64)
+        check_whole("The seed", self.seed, 0, 2**63 - 1)
 
     @property
     def recipe(self) -> Recipe:
@@ -164,9 +166,9 @@ class TrainingSettings:
         return self.levels[-1 - depth] if isinstance(self.levels, Sequence) else LevelSettings()
 
 
-def _check_whole(what: str, value: object, low: int, high: int) -> None:
-    if value is not None and not (isinstance(value, Integral) and low <= int(value) <= high):
-        raise InputError(f"{what} is {value!r}. Give a whole number from {low} to {high}.")
+def _check_if_set(what: str, value: object, low: int, high: int) -> None:
+    if value is not None:
+        check_whole(what, value, low, high)
 
 
 def _check_planes(planes: int | None) -> None:

@@ -11,7 +11,7 @@ from .datatype import Level, Model, Network
 from .planes import PLANES, PRINCIPAL
 from .settings import MAX_LEVELS, MAX_RADIUS, MAX_WIDTH
 from .survey import DIRECTIONS, LAGS
-from .targets import POINTS, Targets
+from .targets import CHORD_STEPS, POINTS, Targets
 
 _FARTHEST = 2 * MAX_RADIUS
 
@@ -70,8 +70,9 @@ def _check_targets(targets: Targets, count: int) -> None:
     motifs, longest = len(targets.points), targets.chords.shape[-1]
     _require(_are_offsets(targets.points, motifs, POINTS, 3), "targets")
     _require(_fits(targets.patterns, motifs, *[count] * POINTS), "targets")
-    _require(_fits(targets.gains, motifs) and _fits(targets.chords, 3, count, longest), "targets")
-    _require(2 <= longest <= _FARTHEST, "targets")
+    _require(_fits(targets.gains, motifs) and 2 <= longest <= _FARTHEST, "targets")
+    directions = (3, len(CHORD_STEPS))
+    _require(any(_fits(targets.chords, each, count, longest) for each in directions), "targets")
 
 
 def _fits(array: NDArray[np.generic], *shape: int) -> bool:

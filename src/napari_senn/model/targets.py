@@ -14,6 +14,11 @@ from .planes import ANY, DIAGONAL, PLANES, PRINCIPAL, axes_of, planes_along
 from .survey import Floats
 
 POINTS = 4
+# The (z, y, x) steps along which chords are measured: the axes, then each plane's diagonals.
+CHORD_STEPS = np.array(
+    [*np.eye(3, dtype=np.int64)]
+    + [plane.in_volume((1, sign)) for plane in PRINCIPAL.values() for sign in (1, -1)]
+)
 _SQUARE = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
 _RULER = np.array([0, 1, 4, 6])  # its points are 1, 2, 3, 4, 5 and 6 apart
 
@@ -34,7 +39,7 @@ class Targets:
     points: NDArray[np.int64]  # [motif, point, (z, y, x)]
     patterns: Floats  # [motif, phase under each of the four points], summing to 1 for a motif
     gains: Floats  # [motif], how firmly each is held
-    chords: Floats  # [axis, phase, length], chords of that length per voxel
+    chords: Floats  # [one of the first CHORD_STEPS, phase, length], such chords per voxel
 
 
 def measure_targets(
@@ -53,8 +58,11 @@ def measure_targets(
     if diagonals and meter.step > 1:
         motifs += [motif for size in _DIAGONAL_SPACINGS for motif in meter.diagonal_squares(size)]
     points, patterns, gains = map(np.array, zip(*motifs, strict=True))
-    chords = np.array([meter.chords(axis, _LONGEST_CHORDS[row]) for axis in range(3)])
-    return Targets(points, patterns, gains, chords)
+    chords = [meter.chords(axis, _LONGEST_CHORDS[row]) for axis in range(3)]
+    # Shapes are settled at the coarse levels. At the finest, these would only cost time.
+    if depth > 0:
+        chords += meter.slanted_chords(_LONGEST_CHORDS[row])
+    return Targets(points, patterns, gains, np.array(chords))
 
 
 _Motif = tuple[NDArray[np.int64], Floats, float]
@@ -106,6 +114,15 @@ class _Meter:
         pairs = self._pairs(axis, 1)
         starts = 0 * self.fractions if pairs is None else self.fractions - np.diag(pairs)
         return np.mean(shares, axis=0) * np.maximum(starts, 0)[:, None]
+
+    def slanted_chords(self, longest: int) -> Iterator[Floats]:
+        """Along each principal plane's two diagonals, in the order of ``CHORD_STEPS``."""
+        for name, (_, square, _) in zip(PRINCIPAL, self.squares(1), strict=True):
+            for sign, others in ((1, (1, 2)), (-1, (0, 3))):
+                sections = [np.ascontiguousarray(s[:, ::sign]) for s in self._sections(name)]
+                shares = chord_shares(sections, [self.step] * 2, len(self.fractions), longest)
+                starts = self.fractions - np.diag(square.sum(axis=others))
+                yield shares * np.maximum(starts, 0)[:, None]
 
     def _pairs(self, axis: int, lag: int) -> Floats | None:
         """The phases of two points, keeping the sections' chances that they differ.

@@ -124,7 +124,7 @@ def learning_job(exemplars: Exemplars, settings: TrainingSettings) -> Job[Model]
                 name += "" if source == ANY else f", {source.removeprefix(f'{ANY} ')}"
                 name += f", {phase.name}" if recipe.network_per_phase else ""
                 events = Events(pyramids[source][depth], template, step, turns, phase_count)
-                job = fit_job(name, events, template, recipe, settings.at_depth(depth), rng)
+                job = fit_job(name, events, template, settings, depth, rng)
                 fitted.append((yield from portion(job, done, done := float(next(marks)))))
             networks[source] = tuple(fitted)
         targets = None

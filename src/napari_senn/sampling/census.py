@@ -1,8 +1,9 @@
 """The statistics that calibration watches, as counts in one table, and their pull on a voxel.
 
-The table holds the voxels of each phase, then each motif's patterns, then for each axis and phase
-the chords of each length. Lengths 0 and ``longest`` collect what is not watched. In a box that is
-not periodic, labels are read from the fenced copy, and whatever touches the fence is not watched.
+The table holds the voxels of each phase, then each motif's patterns, then for each direction and
+phase the chords of each length. Lengths 0 and ``longest`` collect what is not watched. In a box
+that is not periodic, labels are read from the fenced copy, and whatever touches the fence is not
+watched.
 """
 
 from typing import NamedTuple
@@ -27,22 +28,22 @@ class Census(NamedTuple):
     base: int  # the values that a cell may hold, the fence included
     motifs: Integers  # [motif, point], as distances in its layout
     layouts: Integers  # [motif]
-    axes: Integers  # the layouts along which chords are watched
-    steps: Integers
-    longest: int  # at most SPAN
+    step_layouts: Integers  # [direction]
+    steps: Integers  # [direction] in which chords are watched, as a distance in its layout
+    longest: int
     chord_start: int
 
 
 @inlined
-def _chord_row(census: Census, axis: int, phase: int) -> int:
-    return census.chord_start + (axis * census.phases + phase) * (census.longest + 1)
+def _chord_row(census: Census, direction: int, phase: int) -> int:
+    return census.chord_start + (direction * census.phases + phase) * (census.longest + 1)
 
 
 @inlined
 def _run(cells: NDArray[np.uint8], position: int, step: int, census: Census) -> tuple[int, int]:
     """The label next to a voxel and how far it goes on. The fence makes a run the longest."""
     label, length = at(cells, position + step), 1
-    if abs(step) == 1:
+    if abs(step) == 1 and census.longest <= SPAN:
         if step > 0:
             length = trailing_zeros(~matches(cells, position + 1, 255, label))
         else:
@@ -86,13 +87,13 @@ def add_forces(
                     cells, here + c
                 )
                 add_few(scores, voxel * FEW, views, (view + code) * base)
-    for axis in range(len(census.axes)):
-        step, centres = at(census.steps, axis), at(census.axes, axis) * BATCH
+    for direction in range(len(census.steps)):
+        step, centres = at(census.steps, direction), at(census.step_layouts, direction) * BATCH
         for voxel in range(count):
             here = at(work.positions, centres + voxel) + grid.fenced
             behind, ahead = _run(cells, here, -step, census), _run(cells, here, step, census)
             for phase in range(phases):
-                row = _chord_row(census, axis, phase)
+                row = _chord_row(census, direction, phase)
                 left, right = _joined(phase, behind, census), _joined(phase, ahead, census)
                 whole = at(forces, row + min(left + right + 1, census.longest))
                 add_at(
@@ -120,12 +121,12 @@ def tally_change(
             add_at(counts, entry, -1)
             add_at(counts, entry + (new - old) * place, 1)
             place *= base
-    for axis in range(len(census.axes)):
-        step = at(census.steps, axis)
-        here = at(work.positions, at(census.axes, axis) * BATCH + voxel) + grid.fenced
+    for direction in range(len(census.steps)):
+        step = at(census.steps, direction)
+        here = at(work.positions, at(census.step_layouts, direction) * BATCH + voxel) + grid.fenced
         behind, ahead = _run(cells, here, -step, census), _run(cells, here, step, census)
         for phase, sign in ((old, -1), (new, 1)):
-            row = _chord_row(census, axis, phase)
+            row = _chord_row(census, direction, phase)
             left, right = _joined(phase, behind, census), _joined(phase, ahead, census)
             add_at(counts, row + min(left + right + 1, census.longest), sign)
             add_at(counts, row + left, -sign)
@@ -144,13 +145,13 @@ def count_layers(grid: Grid, census: Census, start: int, stop: int, counts: Coun
                 first = census.phases + motif * size
                 for here in _row(grid, at(census.layouts, motif), z, y):
                     add_at(counts, first + _code(cells, here, census, motif), 1)
-            for axis in range(len(census.axes)):
-                step = at(census.steps, axis)
-                for here in _row(grid, at(census.axes, axis), z, y):
+            for direction in range(len(census.steps)):
+                step = at(census.steps, direction)
+                for here in _row(grid, at(census.step_layouts, direction), z, y):
                     before = at(cells, here - step)
                     if before != at(cells, here) and before != census.phases:
                         phase, length = _run(cells, here - step, step, census)
-                        add_at(counts, _chord_row(census, axis, phase) + length, 1)
+                        add_at(counts, _chord_row(census, direction, phase) + length, 1)
 
 
 @inlined

@@ -55,7 +55,7 @@ class Chain:
             start, halo_of(level), periodic=periodic, coarser=coarser, fence=fence
         )
         self.networks = pack_networks(level, self.grid, stage.sharpness)
-        self.census, self.feedback = make_feedback(level.targets, fractions, self.grid, stage.leak)
+        self.census, self.feedback = make_feedback(level.targets, fractions, self.grid)
         self._lattices = find_lattices(neighbours_of(level), start.shape, rng)
         sizes = self.networks.widths.max(), self.networks.points.max()
         self._workspaces = [make_workspace(*sizes) for _ in range(threads.count)]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..microstructure.compiling import kernel
-from ..model.targets import POINTS, Targets
+from ..model.targets import CHORD_STEPS, POINTS, Targets
 from .batch import Floats
 from .census import Census, Counts, arrange_views
 from .grid import Grid, distances, layout_for
@@ -34,17 +34,17 @@ class Feedback(NamedTuple):
     seen: Floats  # the counts, with the chords' smoothed
     smoothing: Floats  # [length, length]
     damping: NDArray[np.float64]  # one number, at most 1
-    leak: float
 
 
 def make_feedback(
-    targets: Targets | None, fractions: NDArray[np.float64], grid: Grid, leak: float
+    targets: Targets | None, fractions: NDArray[np.float64], grid: Grid
 ) -> tuple[Census, Feedback]:
     """Motifs and chords for which the box is too thin are left out."""
     phases, shape = len(fractions), np.array([grid.depth, grid.height, grid.width])
     fenced = int(grid.fenced > 0)
     wanted, gains = [fractions * shape.prod()], [np.full(phases, _FRACTION_GAIN)]
-    motifs, layouts, axes, longest = [], [], [], 1 if targets is None else targets.chords.shape[-1]
+    motifs, layouts, chord_layouts, steps = [], [], [], []
+    longest = 1 if targets is None else targets.chords.shape[-1]
     smoothing = _smoothing(longest)
     if targets is not None:
         for points, shares, gain in zip(
@@ -57,10 +57,13 @@ def make_feedback(
                 wanted.append(np.pad(shares, (0, fenced)) * np.prod(shape - fenced * extent))
                 gains.append(np.pad(np.full(shares.shape, gain), (0, fenced)))
         lengths = np.arange(longest + 1)
-        for axis in np.flatnonzero(shape > longest):
-            axes.append(layout_for(np.arange(3) == axis))
-            room = shape.prod() * (1 - fenced * (lengths + 1) / shape[axis]).clip(0)
-            wanted.append(np.pad(targets.chords[axis], ((0, 0), (0, 1))) * room @ smoothing.T)
+        for step, chords in zip(CHORD_STEPS, targets.chords, strict=False):
+            if np.any(shape[step != 0] <= longest):
+                continue
+            chord_layouts.append(layout_for(step))
+            steps.append(distances(grid, step, chord_layouts[-1]))
+            room = (shape - fenced * np.outer(lengths + 1, np.abs(step))).clip(0).prod(axis=1)
+            wanted.append(np.pad(chords, ((0, 0), (0, 1))) * room @ smoothing.T)
             gains.append(np.tile(_CHORD_GAIN * (lengths % longest > 0), phases))
     base = phases + fenced
     census = Census(
@@ -68,8 +71,8 @@ def make_feedback(
         base,
         np.array(motifs, np.int64).reshape(-1, POINTS),
         np.array(layouts, np.int64),
-        np.array(axes, np.int64),
-        np.ones(len(axes), np.int64),
+        np.array(chord_layouts, np.int64),
+        np.array(steps, np.int64),
         longest,
         phases + len(motifs) * base**POINTS,
     )
@@ -92,7 +95,6 @@ def make_feedback(
         seen,
         smoothing,
         np.ones(1),
-        leak,
     )
 
 
@@ -136,11 +138,10 @@ def steer(census: Census, feedback: Feedback, tallies: Counts, passes: int) -> N
         np.float32(damping * _PROPORTIONAL),
         np.float32(damping * _INTEGRAL / passes),
     )
-    keep = np.float32(1 - feedback.leak / passes)
     limit = np.float32(_LARGEST_SUM)
     for entry in range(size):
         error = at(feedback.errors, entry)
-        total = min(max(at(feedback.sums, entry) * keep + integral * error, -limit), limit)
+        total = min(max(at(feedback.sums, entry) + integral * error, -limit), limit)
         put(feedback.sums, entry, total)
         put(feedback.forces, entry, total + proportional * error)
     arrange_views(census, feedback.forces, feedback.views)

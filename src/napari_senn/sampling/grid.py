@@ -18,6 +18,7 @@ from .intrinsics import SPAN, at, put
 Volume = NDArray[np.uint8]
 LAYOUTS = 3
 RESTS, SECOND = 3, 4  # channels
+MOST_CHANNELS = SECOND + LAYOUTS
 _AXIS_ORDERS = ((0, 1, 2), (0, 2, 1), (1, 2, 0))
 
 
@@ -47,7 +48,7 @@ def make_grid(
     shown = [np.pad(np.arange(n), halo, "wrap" if periodic else "reflect") for n in volume.shape]
     padded = np.array([len(coordinates) for coordinates in shown])
     channel, has_second = int(padded.prod()), coarser is not None or fence is not None
-    cells = np.zeros((SECOND + LAYOUTS * has_second) * channel + SPAN, np.uint8)
+    cells = np.zeros((MOST_CHANNELS if has_second else SECOND) * channel + SPAN, np.uint8)
 
     def lay_out(first: int, image: Volume) -> None:
         for layout, order in enumerate(_AXIS_ORDERS):
@@ -81,7 +82,7 @@ def labels_of(grid: Grid) -> Volume:
 
 def layout_for(offsets: ArrayLike) -> int:
     """The first layout that runs along an axis on which some of these (z, y, x) offsets lie."""
-    return int(np.reshape(offsets, (-1, 3)).any(axis=0)[::-1].argmax())
+    return int(np.flip(np.reshape(offsets, (-1, 3)).any(axis=0)).argmax())
 
 
 def distances(grid: Grid, offsets: ArrayLike, layout: int = 0) -> NDArray[np.int64]:

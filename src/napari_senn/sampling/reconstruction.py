@@ -14,6 +14,7 @@ from ..microstructure import (
     OnProgress,
     Progress,
     Threads,
+    describe_shape,
     finish,
     portion,
     require_memory,
@@ -21,7 +22,8 @@ from ..microstructure import (
 from ..model import Model
 from ..model.pyramid import enlarged
 from .chain import Chain, halo_of
-from .grid import Volume
+from .framing import framing_job
+from .grid import MOST_CHANNELS, Volume
 from .misfit import misfit_note
 from .refining import refine_job, white_noise
 from .schedule import ReconstructionSettings, Stage, plan_stages
@@ -100,15 +102,15 @@ def as_shape(shape: int | Sequence[int]) -> tuple[int, ...]:
 
 
 def memory_needed(model: Model, shape: Sequence[int]) -> float:
-    """Bytes: the padded channels and a copy while they are laid out, the lists of
-    voxels that are due, and a few plain volumes.
+    """Bytes: the padded channels and two more while they are laid out, the lists of voxels that
+    are due, and a few plain volumes.
     """
     halo = halo_of(model.levels[0])
-    return 5.0 * prod(edge + 2 * halo for edge in shape) + 10.0 * prod(shape)
+    return (MOST_CHANNELS + 2.0) * prod(edge + 2 * halo for edge in shape) + 10.0 * prod(shape)
 
 
 def check_fits(model: Model, shape: Sequence[int], kept_volumes: int = 0) -> None:
-    voxels, task = prod(shape), f"A volume of {' × '.join(map(str, shape))} voxels"
+    voxels, task = prod(shape), f"A volume of {describe_shape(shape)} voxels"
     require_memory(memory_needed(model, shape) + kept_volumes * voxels, task, voxels)
     if voxels > _MOST_VOXELS:
         raise InputError(f"{task} is too large. Use at most 1290 × 1290 × 1290 voxels.")
@@ -131,11 +133,13 @@ def reconstruction_job(
             volume, ending = yield from portion(job, start, stop)
             endings.append(ending)
     assert volume is not None
+    periodic, calibrated = settings.boundary == "periodic", model.settings.recipe.calibrated
+    if periodic and calibrated:
+        volume = yield from framing_job(model, volume, np.random.default_rng(settings.seed))
     yield Progress("Checking the volume", 1.0)
     misfit, advice = misfit_note(model, volume), model.advise_on_box(settings.shape)
-    reported = () if model.settings.recipe.calibrated else tuple(endings)
+    reported = () if calibrated else tuple(endings)
     notes = tuple(filter(None, [misfit, advice.message if advice else None, *reported]))
-    periodic = settings.boundary == "periodic"
     made = Microstructure(volume, model.phases, model.voxel_size, periodic, notes)
     return Reconstruction(made, misfit, reported)
 

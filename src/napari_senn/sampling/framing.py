@@ -1,0 +1,63 @@
+"""Where to cut a periodic volume open.
+
+Feedback holds the statistics of the whole period. Someone who measures the image as a section is
+measured, without wrapping, leaves out all that crosses its faces, and in a box a few features wide
+that is a noticeable share. Any cut shows the same periodic material, so the one is taken at which
+the image's own statistics are nearest to the sections'.
+"""
+
+import numpy as np
+
+from ..microstructure import Job, Progress
+from ..model import Model
+from ..model.counting import chord_shares
+from ..model.planes import planes_along
+from ..model.survey import LAGS, Floats, variogram
+from .grid import Volume
+
+_CUTS = 16  # tried along each axis
+_VOXELS = 300_000  # in the lines that stand for the volume
+_LAGS = int(np.searchsorted(LAGS, 24)) + 1
+_LONGEST_CHORD = 48
+_ALONG_ROWS = np.array([0, 1])
+
+
+def framing_job(model: Model, volume: Volume, rng: np.random.Generator) -> Job[Volume]:
+    """The same periodic volume, shifted."""
+    shifts = []
+    for axis, length in enumerate(volume.shape):
+        yield Progress("Framing the volume", 1.0)
+        lines = _some_lines(volume, axis, rng)
+        wanted = model.survey.along(axis)[:, :_LAGS], _sections_chords(model, axis)
+        cuts = np.unique(np.arange(_CUTS) * length // _CUTS)
+        gaps = [_gap(np.roll(lines, cut, axis=1), *wanted) for cut in cuts]
+        shifts.append(cuts[np.argmin(gaps)])
+    return np.roll(volume, shifts, axis=(0, 1, 2))
+
+
+def _some_lines(volume: Volume, axis: int, rng: np.random.Generator) -> Volume:
+    """Lines along an axis, one drawn from each run of neighbouring lines."""
+    turned = np.moveaxis(volume, axis, 2)
+    total, run = turned[..., 0].size, -(-volume.size // _VOXELS)
+    starts = np.arange(0, total, run)
+    chosen = np.minimum(starts + rng.integers(run, size=len(starts)), total - 1)
+    return turned[np.unravel_index(chosen, turned.shape[:2])]
+
+
+def _sections_chords(model: Model, axis: int) -> Floats:
+    exemplars, steps = model.exemplars, np.eye(2, dtype=np.int64) * model.settings.binning
+    shares = [
+        chord_shares(exemplars.of(source), step, len(model.phases), _LONGEST_CHORD + 1)
+        for plane, place in planes_along(axis)
+        for source in [exemplars.source_of(plane)]
+        for step in (steps[[place]] if source == plane else steps)
+    ]
+    return np.mean(shares, axis=0)
+
+
+def _gap(lines: Volume, variograms: Floats, chords: Floats) -> float:
+    """The squares of each phase's largest gaps in correlation and in cumulative chord lengths."""
+    phases = len(chords)
+    in_correlation = np.nan_to_num(variogram([lines], _ALONG_ROWS, phases, _LAGS) - variograms)
+    in_chords = np.cumsum(chord_shares([lines], _ALONG_ROWS, phases, chords.shape[1]) - chords, 1)
+    return float(sum(np.square(gaps).max(axis=1).sum() for gaps in (in_correlation, in_chords)))
