@@ -1,8 +1,9 @@
 """The accuracy table: each method against real 3D volumes, of which it sees 18 sections.
 
-    python benchmarks/accuracy.py DATA_FOLDER [--methods calibrated paper gaussian]
+    python benchmarks/accuracy.py DATA_FOLDER [--methods calibrated paper gaussian] [--quality Q]
 
-DATA_FOLDER holds volumes/NAME.tif for the seven materials, in which 0 is pore.
+DATA_FOLDER holds volumes/NAME.tif for the seven materials, in which 0 is pore. Two synthetic
+ones are made here.
 """
 
 import argparse
@@ -21,6 +22,28 @@ SECTIONS_PER_PLANE = 6
 EDGE = 128
 # Samples and their edge. The published method takes some thirty times as long a voxel.
 SAMPLES = {"calibrated": (3, EDGE), "paper": (1, 80), "gaussian": (3, EDGE)}
+
+
+def synthetic_spheres(rng, shape):
+    """Overlapping solid spheres of radius 10, which leave 22% pore."""
+    is_centre = rng.random(shape) < -np.log(0.22) / (4 / 3 * np.pi * 10**3)
+    return ndimage.distance_transform_edt(~is_centre) <= 10
+
+
+def synthetic_smooth(rng, shape):
+    """A thresholded Gaussian field with 25% pore, which is the ``gaussian`` method's own kind."""
+    field = ndimage.gaussian_filter(rng.standard_normal(shape, np.float32), 3)
+    return field > np.quantile(field, 0.25)
+
+
+SYNTHETIC = {"synthetic-spheres": synthetic_spheres, "synthetic-smooth": synthetic_smooth}
+
+
+def load(folder, name):
+    if name not in SYNTHETIC:
+        return senn.read(folder / "volumes" / f"{name}.tif").indices
+    with_margin = SYNTHETIC[name](np.random.default_rng(0), (2 * EDGE + 24,) * 3)
+    return with_margin[12:-12, 12:-12, 12:-12].astype(np.uint8)
 
 
 def gaussian_field(model, edge, seed):
@@ -54,8 +77,7 @@ def diffusivities(volumes, threads):
     return np.mean([result.tensor.diagonal() for result in solved], axis=0)
 
 
-def rows(path, methods, threads):
-    truth = senn.read(path).indices
+def rows(truth, methods, quality, threads):
     corners = product(*({0, max(length - EDGE, 0)} for length in truth.shape))
     blocks = (truth[tuple(slice(start, start + EDGE) for start in corner)] for corner in corners)
     real = diffusivities(blocks, threads)
@@ -67,25 +89,27 @@ def rows(path, methods, threads):
         volumes = [
             gaussian_field(model, edge, seed)
             if method == "gaussian"
-            else senn.reconstruct(model, edge, seed=seed, threads=threads).indices
+            else senn.reconstruct(model, edge, seed=seed, quality=quality, threads=threads).indices
             for seed in range(count)
         ]
         gaps = np.mean([[gap.size for gap in measure_misfits(model, v)] for v in volumes], axis=0)
         made = diffusivities(volumes, threads)
         axes = ", ".join(f"{error:+.0%}" for error in made / real - 1)
         cells = [f"{gaps[0]:.1%}", f"{gaps[1]:.1%}", f"{gaps[2]:.3f}"]
-        yield [path.stem, method, *cells, f"{made.sum() / real.sum() - 1:+.0%}", axes]
+        yield [method, *cells, f"{made.sum() / real.sum() - 1:+.0%}", axes]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--methods", nargs="+", choices=SAMPLES, default=list(SAMPLES))
-    parser.add_argument("--materials", nargs="+", default=MATERIALS)
+    parser.add_argument("--materials", nargs="+", default=[*MATERIALS, *SYNTHETIC])
+    parser.add_argument("--quality", default="standard")
     parser.add_argument("--threads", type=int)
     options = parser.parse_args()
     print("| Material | Method | Fraction | Interfaces | Correlation | Diffusivity | x, y, z |")
     print("| --- " * 7 + "|")
     for name in options.materials:
-        for row in rows(options.data / "volumes" / f"{name}.tif", options.methods, options.threads):
-            print("| " + " | ".join(row) + " |", flush=True)
+        truth = load(options.data, name)
+        for row in rows(truth, options.methods, options.quality, options.threads):
+            print(f"| {name} | " + " | ".join(row) + " |", flush=True)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import ceil, prod
+from math import ceil, inf, prod
 
 from ..microstructure import InputError, check_choice, check_whole, is_whole
 from ..model import Model
 
-QUALITIES = {"draft": 0.3, "standard": 1.0, "best": 4.0}  # multiples of the standard work
+QUALITIES = {"draft": 0.3, "standard": 1.0, "best": 4.0}  # multiples of a level's standard work
 BOUNDARIES = ("periodic", "reflective")
 _FEWEST_VOXELS = 1000  # a level with fewer is too small to show its statistics
 _FEWEST_SWEEPS = 9
@@ -21,12 +21,14 @@ class _Tuning:
     updates: float  # a voxel; the level ends at these or at the sweeps
     sharpness: float  # 3 adds up the three planes' logits
     patience: float
+    most_effort: float = inf
 
 
-# From the finest level on; the last entry serves all coarser levels.
+# From the finest level on; the last entry serves all coarser levels. The finest networks are
+# blunted by their noise, so they are sharpened more. Run for long, they go on widening throats.
 _CALIBRATED = (
-    _Tuning(sweeps=40, updates=5.5, sharpness=4.0, patience=0.03),
-    _Tuning(sweeps=30, updates=12, sharpness=4.0, patience=0.01),
+    _Tuning(sweeps=40, updates=5.5, sharpness=4.0, patience=0.03, most_effort=1.5),
+    _Tuning(sweeps=40, updates=12, sharpness=3.0, patience=0.01),
     _Tuning(sweeps=200, updates=70, sharpness=3.0, patience=0.01),
 )
 _PAPER_SWEEPS = (4, 10, 30)
@@ -110,6 +112,7 @@ def _calibrated_stage(
     depth: int, shape: tuple[int, ...], effort: float, *, skips_interior: bool
 ) -> Stage:
     tuning = _CALIBRATED[min(depth, len(_CALIBRATED) - 1)]
+    effort = min(effort, tuning.most_effort)
     return Stage(
         depth,
         shape,

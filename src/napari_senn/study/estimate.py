@@ -1,7 +1,7 @@
 """The time, disk space and memory that a study will take."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 
 from ..microstructure import require_memory, thread_count
@@ -10,7 +10,7 @@ from ..microstructure.progress import describe_duration
 from ..model import Model
 from ..properties import memory_needed as memory_of_solve
 from ..sampling.reconstruction import check_fits, memory_needed
-from ..sampling.schedule import QUALITIES
+from ..sampling.schedule import plan_stages
 from .plan import StudySettings
 
 # Seconds of one recent core for a million voxels. Materials differ by a factor of about two.
@@ -44,7 +44,11 @@ def estimate(model: Model, settings: StudySettings, reference_voxels: int = 0) -
     voxels = prod(settings.volume.shape)
     measuring = sum(_SECONDS[name] for name in settings.properties)
     measuring += _SECONDS["descriptors"] * settings.descriptors
-    growing = _SECONDS[model.method] * QUALITIES[settings.volume.quality]
+    chosen, standard = (
+        sum(stage.work for stage in plan_stages(model, volume))
+        for volume in (settings.volume, replace(settings.volume, quality="standard", sweeps=None))
+    )
+    growing = _SECONDS[model.method] * chosen / standard
     samples, reference = (
         (growing + measuring) * voxels * settings.count,
         measuring * reference_voxels,

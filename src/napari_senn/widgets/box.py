@@ -28,7 +28,7 @@ class BoxPanel(Panel):
             label="Quality",
             choices=list(QUALITIES),
             value=ReconstructionSettings.quality,
-            tooltip="draft is about three times as fast as standard, and best four times as slow.",
+            tooltip="draft is about three times as fast as standard, and best half as fast or less.",
         )
         self.enlarge_button = self.button(
             "Enlarge", "Use a box that fits the features.", self._enlarge
