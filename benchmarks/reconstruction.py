@@ -8,7 +8,9 @@ SECTION is a segmented 2D image. Each figure is taken after the kernels have bee
 import sys
 import threading
 import time
+import timeit
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import psutil
@@ -19,7 +21,7 @@ from napari_senn.microstructure import Threads
 from napari_senn.model.planes import PLANES
 from napari_senn.sampling.chain import Chain
 from napari_senn.sampling.grid import distances
-from napari_senn.sampling.schedule import Stage
+from napari_senn.sampling.schedule import ReconstructionSettings, plan_stages
 
 
 def measured(title, function, *arguments, **options):
@@ -39,16 +41,16 @@ def measured(title, function, *arguments, **options):
 
 
 def kernel_rate(model, volume, threads):
-    """Updates a second in plain Gibbs sweeps: the networks and the draw, on every voxel."""
-    level, stage = replace(model.levels[0], targets=None), Stage(0, volume.shape, 1, 1, -1, 1.0)
+    """Updates a second in the fastest of four plain sweeps: networks and draw, on every voxel."""
+    finest = plan_stages(model, ReconstructionSettings(shape=volume.shape))[-1]
+    level = replace(model.levels[0], targets=None)
+    stage = replace(finest, patience=0.0, skips_interior=False)
     with Threads(threads) as pool:
         options = {"periodic": True, "threads": pool, "rng": np.random.default_rng(0)}
         chain = Chain(level, stage, volume, None, model.survey.fractions, **options)
         list(chain.sweep())
-        start = time.perf_counter()
-        for _ in range(4):
-            list(chain.sweep())
-        return 4 * volume.size / (time.perf_counter() - start), chain.grid
+        seconds = min(timeit.repeat(lambda: list(chain.sweep()), number=1, repeat=4))
+        return volume.size / seconds, chain.grid
 
 
 def numpy_rate(model, grid, batch):
@@ -73,13 +75,16 @@ def numpy_rate(model, grid, batch):
 
 def kernel(model):
     volume = senn.reconstruct(model, 128, quality="draft").indices
-    rates = {}
-    for threads in (1, 2):
+    rates, peers = {1: 0.0, 2: 0.0}, {1: 0.0, 2: 0.0}
+    # Other work on the machine only ever slows a run, so each keeps its best of several turns.
+    for batch, threads in product((256, 1024, 4096, 16384) * 2, rates):
         ours, grid = kernel_rate(model, volume, threads)
+        rates[threads] = max(rates[threads], ours)
         with threadpool_limits(threads):
-            theirs = max(numpy_rate(model, grid, batch) for batch in (256, 1024, 4096, 16384))
-        rates[threads] = ours
-        print(f"{threads} threads: {ours / 1e6:.1f} M updates/s, {ours / theirs:.1f} times NumPy's")
+            peers[threads] = max(peers[threads], numpy_rate(model, grid, batch))
+    for threads, ours in rates.items():
+        ratio = ours / peers[threads]
+        print(f"{threads} threads: {ours / 1e6:.1f} M updates/s, {ratio:.1f} times NumPy's")
     print(f"Two threads give {rates[2] / rates[1]:.2f} times one")
     measured("128³ on one thread", senn.reconstruct, model, 128, threads=1)
 

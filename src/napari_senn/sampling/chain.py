@@ -14,7 +14,7 @@ from ..model.survey import Floats
 from .batch import make_workspace
 from .census import Counts, count_layers
 from .feedback import make_feedback
-from .gibbs import CHANGED, FINISHED, TICKET, Sweep, Team, list_due, run_passes
+from .gibbs import CHANGED, FINISHED, Sweep, Team, list_due, run_passes
 from .grid import Volume, labels_of, make_grid
 from .lattices import find_lattices
 from .packing import neighbours_of, pack_networks
@@ -106,7 +106,7 @@ class Chain:
         return total
 
     def _run(self, sweep: Sweep, colours: np.ndarray) -> None:
-        self._team.counters[[TICKET, FINISHED]] = 0
+        self._team.counters[FINISHED] = self._team.claims[:] = 0
         shared = self.grid, self.networks, self.census, self.feedback, sweep, colours, self._team
         self._threads.each(
             lambda thread: run_passes(*shared, self._workspaces[thread], thread),
@@ -121,6 +121,7 @@ class Chain:
         # The spare entries keep two threads' rows off one cache line.
         return Team(
             np.zeros(CHANGED + 1, np.int64),
+            np.zeros((chunks, 2 * max(self._lattices)[0] + 8), np.int64),
             np.zeros((chunks, max(self._lattices)[0], most + 1), np.int32),
             np.zeros((chunks, most + 16), np.int64),
             np.zeros((threads, len(self.feedback.counts) + 16), np.int32),

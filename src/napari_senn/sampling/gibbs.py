@@ -1,8 +1,9 @@
 """The Gibbs kernel, which every thread runs.
 
 Each pass has two stages: draw new labels while the grid stands still, then write them. A stage is
-cut into chunks of rows, and threads take tickets for them. A coarse level's pass takes a tenth of
-a millisecond, too short to hand back to Python in between.
+cut into chunks of rows. Each thread claims its own share of them first, which keeps those rows in
+its cache, and then any that are left. A coarse level's pass takes a tenth of a millisecond, too
+short to hand back to Python in between.
 
 Most voxels are all but certain to stay as they are. Such a voxel rests for some sweeps, unless a
 neighbour changes, and its chance of changing is then multiplied by the sweeps that it stands for.
@@ -38,7 +39,7 @@ from .randomness import uniform
 _LONGEST_REST = 14
 _ASLEEP = 255  # until a neighbour changes
 _SPINS = 2000  # checks before a waiting thread offers its core to others
-TICKET, FINISHED, CHANGED = 0, 8, 16  # counters, on separate cache lines
+FINISHED, CHANGED = 0, 8  # counters, on separate cache lines
 
 
 class Sweep(NamedTuple):
@@ -54,6 +55,7 @@ class Team(NamedTuple):
     """What the threads share while they work."""
 
     counters: Integers
+    claims: Integers  # [chunk, stage]: the threads that have asked for it
     due: NDArray[np.int32]  # [chunk, pass]: how many, then their distances from the chunk's start
     changes: Integers  # [chunk]: how many, then position * FEW + label for each
     tallies: Counts  # [thread, entry of the census]
@@ -73,10 +75,11 @@ def run_passes(
     thread: int,
 ) -> None:
     chunks, counters = len(team.changes), team.counters
-    while True:
-        stage, chunk = divmod(atomic_increment(counters, TICKET), chunks)
-        if stage >= 2 * len(colours):
-            return
+    own = chunks * thread // len(team.tallies)
+    for turn in range(2 * len(colours) * chunks):
+        stage, chunk = turn // chunks, (own + turn) % chunks
+        if atomic_increment(team.claims, chunk * team.claims.shape[1] + stage) > 0:
+            continue
         spins = 0
         while atomic_read(counters, FINISHED) < stage * chunks:
             spins += 1

@@ -28,7 +28,7 @@ class BoxPanel(Panel):
             label="Quality",
             choices=list(QUALITIES),
             value=ReconstructionSettings.quality,
-            tooltip="draft is about three times as fast as standard, and best half as fast or less.",
+            tooltip="draft takes a third of the time of standard, and best two or three times it.",
         )
         self.enlarge_button = self.button(
             "Enlarge", "Use a box that fits the features.", self._enlarge
