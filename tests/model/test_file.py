@@ -27,9 +27,11 @@ def test_a_saved_model_is_the_same_model(model, model_file):
     assert np.array_equal(reconstruct(loaded, 16).labels, reconstruct(model, 16).labels)
 
 
-@pytest.mark.parametrize("method", ["calibrated", "paper"])
-def test_a_model_of_format_1_still_opens_and_grows(method):
-    model = load_model(Path(__file__).parent.parent / "stored" / f"{method}-format-1.senn")
+@pytest.mark.parametrize(
+    ("method", "version"), [("calibrated", 1), ("paper", 1), ("calibrated", 2)]
+)
+def test_a_model_of_each_format_still_opens_and_grows(method, version):
+    model = load_model(Path(__file__).parent.parent / "stored" / f"{method}-format-{version}.senn")
     assert (model.method, model.voxel_size) == (method, (0.25,) * 3)
     assert [(phase.value, phase.name) for phase in model.phases] == [(0, "Pore"), (9, "Solid")]
     assert np.unique(reconstruct(model, 16, sweeps=[2, 2]).labels).tolist() == [0, 9]

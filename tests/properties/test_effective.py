@@ -163,7 +163,7 @@ def test_a_job_that_cannot_fit_is_refused_with_a_size_to_try(monkeypatch):
         ({"image": np.eye(4)}, "2D section"),
         ({"name": "strength"}, "no property 'strength'"),
         ({"boundary": "open"}, "sealed or periodic"),
-        ({"axis": 0}, "x or y or z"),
+        ({"axis": 0}, "x, y or z"),
         ({"axis": "x", "fields": "y"}, "axis of the fields"),
         ({"tolerance": 0}, "tolerance of 0"),
         ({"max_iterations": 0}, "1 or more"),

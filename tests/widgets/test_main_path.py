@@ -247,9 +247,10 @@ def test_every_widget_fits_a_small_screen_and_explains_its_controls(
     names = ("QPushButton", "QCheckBox", "QComboBox", "QAbstractSpinBox", "QSlider", "QListWidget")
     for name in ["Start here", *STEPS]:
         widget = open_widget(name)
+        qtbot.waitUntil(lambda shown=widget: shown.height() > 500)  # it becomes a tab
         qtbot.wait(100)
         assert widget.window().height() <= 768
-        assert widget.height() > 500, f"{name} did not become a tab"
+        assert widget.height() > 500, f"{name} did not stay a tab"
         assert not widget.scroll_area.horizontalScrollBar().isVisible(), name
         controls = [c for kind in names for c in widget.findChildren(getattr(QtWidgets, kind))]
         assert [c for c in controls if c.isVisible() and not c.toolTip()] == [], name

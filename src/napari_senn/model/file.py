@@ -20,7 +20,7 @@ from .survey import Survey
 from .targets import Targets
 
 FORMAT = "napari-senn model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 1 differs only in having no chords along diagonals
 _DOCUMENT = "model.json"
 _LARGEST = 4 << 30  # bytes, unpacked
 _DAMAGE = (
