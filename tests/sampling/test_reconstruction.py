@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from napari_senn import InputError, reconstruct, sample_material, train
 from napari_senn.microstructure import finish
-from napari_senn.sampling.framing import framing_job
+from napari_senn.sampling.framing import framing_job, shifted
 from napari_senn.sampling.misfit import misfit_note
 
 
@@ -60,15 +60,10 @@ def test_the_order_of_updates_leaves_no_peak_in_the_spectrum_of_a_speckled_mater
 
 
 @pytest.mark.parametrize("axis", range(3))
-def test_framing_only_shifts_and_cuts_where_the_volume_is_least_like_the_sections(
-    model, blobs, axis
-):
+def test_framing_cuts_where_the_volume_is_least_like_the_sections(model, blobs, axis):
     volume = np.uint8(blobs((64, 64, 64), range(3)))
     np.moveaxis(volume, axis, 0)[28:36] = 0  # a slab that the material does not have
-    framed = finish(framing_job(model, volume, np.random.default_rng(0)))
-    overlap = np.fft.ifftn(np.fft.fftn(framed) * np.fft.fftn(volume).conj()).real
-    shift = np.unravel_index(overlap.argmax(), overlap.shape)
-    assert np.array_equal(np.roll(volume, shift, (0, 1, 2)), framed)
+    framed = shifted(volume, finish(framing_job(model, volume, np.random.default_rng(0))))
     assert not np.moveaxis(framed, axis, 0)[[0, -1]].any(axis=(1, 2)).all()
 
 

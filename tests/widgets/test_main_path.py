@@ -80,6 +80,8 @@ def test_kept_levels_fill_the_same_box_and_samples_match_the_api(viewer, grower,
     assert np.allclose(boxes, boxes[0])
     expected = reconstruct(model, (33, 40, 48), seed=4).indices + 1
     assert np.array_equal(viewer.layers["Volume, seed 4"].data, expected)
+    coarser = viewer.layers[-2].data
+    assert np.mean(coarser[:16] == expected[:32:2, ::2, ::2]) > 0.5  # a third, if out of line
 
 
 def test_a_level_is_updated_in_place_whatever_it_is_called(viewer, mid_run, qtbot):

@@ -22,8 +22,8 @@ _LONGEST_CHORD = 48
 _ALONG_ROWS = np.array([0, 1])
 
 
-def framing_job(model: Model, volume: Volume, rng: np.random.Generator) -> Job[Volume]:
-    """The same periodic volume, shifted."""
+def framing_job(model: Model, volume: Volume, rng: np.random.Generator) -> Job[Floats]:
+    """The shift along each axis, as a share of the box."""
     shifts = []
     for axis, length in enumerate(volume.shape):
         yield Progress("Framing the volume", 1.0)
@@ -32,7 +32,12 @@ def framing_job(model: Model, volume: Volume, rng: np.random.Generator) -> Job[V
         cuts = np.unique(np.arange(_CUTS) * length // _CUTS)
         gaps = [_gap(np.roll(lines, cut, axis=1), *wanted) for cut in cuts]
         shifts.append(cuts[np.argmin(gaps)])
-    return np.roll(volume, shifts, axis=(0, 1, 2))
+    return np.divide(shifts, volume.shape)
+
+
+def shifted(volume: Volume, shares: Floats) -> Volume:
+    """Any level of a periodic volume, shifted to the nearest voxel."""
+    return np.roll(volume, np.rint(shares * volume.shape).astype(int), axis=(0, 1, 2))
 
 
 def _some_lines(volume: Volume, axis: int, rng: np.random.Generator) -> Volume:

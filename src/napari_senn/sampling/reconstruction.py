@@ -22,7 +22,7 @@ from ..microstructure import (
 from ..model import Model
 from ..model.pyramid import enlarged
 from .chain import Chain, halo_of
-from .framing import framing_job
+from .framing import framing_job, shifted
 from .grid import MOST_CHANNELS, Volume
 from .misfit import misfit_note
 from .refining import refine_job, white_noise
@@ -126,16 +126,21 @@ def reconstruction_job(
     check_fits(model, settings.shape)
     stages = plan_stages(model, settings)
     marks = np.cumsum([0, *(stage.work for stage in stages)]) / sum(s.work for s in stages)
-    volume, endings = None, []
+    volume, endings, shown = None, [], {}
     with Threads(threads) as pool:
         for stage, start, stop in zip(stages, marks, marks[1:], strict=False):
             job = _level_job(model, settings, stage, volume, pool, previews)
             volume, ending = yield from portion(job, start, stop)
             endings.append(ending)
+            if previews and stage.depth:
+                shown[len(model.levels) - stage.depth] = volume
     assert volume is not None
     periodic, calibrated = settings.boundary == "periodic", model.settings.recipe.calibrated
     if periodic and calibrated:
-        volume = yield from framing_job(model, volume, np.random.default_rng(settings.seed))
+        shift = yield from framing_job(model, volume, np.random.default_rng(settings.seed))
+        volume = shifted(volume, shift)
+        for number, coarser in shown.items():  # so that they still lie under the volume
+            yield Progress("Framing the volume", 1.0, Preview(number, shifted(coarser, shift)))
     yield Progress("Checking the volume", 1.0)
     misfit, advice = misfit_note(model, volume), model.advise_on_box(settings.shape)
     reported = () if calibrated else tuple(endings)

@@ -25,10 +25,11 @@ class _Tuning:
 
 
 # From the finest level on; the last entry serves all coarser levels. The finest networks are
-# blunted by their noise, so they are sharpened more. Run for long, they go on widening throats.
+# blunted by their noise, so they are sharpened more. Long runs at the two finest levels go on
+# raising the diffusivity, so their effort is capped.
 _CALIBRATED = (
-    _Tuning(sweeps=40, updates=5.5, sharpness=4.0, patience=0.03, most_effort=1.5),
-    _Tuning(sweeps=40, updates=12, sharpness=3.0, patience=0.01),
+    _Tuning(sweeps=40, updates=5.5, sharpness=4.0, patience=0.03, most_effort=1.25),
+    _Tuning(sweeps=40, updates=12, sharpness=3.0, patience=0.01, most_effort=1.5),
     _Tuning(sweeps=200, updates=70, sharpness=3.0, patience=0.01),
 )
 _PAPER_SWEEPS = (4, 10, 30)

@@ -28,7 +28,7 @@ class BoxPanel(Panel):
             label="Quality",
             choices=list(QUALITIES),
             value=ReconstructionSettings.quality,
-            tooltip="draft takes a third of the time of standard, and best two or three times it.",
+            tooltip="draft takes a third of the time of standard, and best about twice it.",
         )
         self.enlarge_button = self.button(
             "Enlarge", "Use a box that fits the features.", self._enlarge
