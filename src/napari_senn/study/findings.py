@@ -27,9 +27,9 @@ FITTED = frozenset(
 )
 
 _UNCHECKED = (
-    "Properties are predicted from sections, which do not fully decide them. On real materials, "
-    "mean diffusivity has been up to about 15% off, and 30% near the percolation threshold. Across "
-    "the layers of a layered material it has been off by a factor of two."
+    "Properties are predicted from sections, which do not fully decide them. On test materials, "
+    "mean diffusivity has mostly been within 10%, but up to 30% too low between densely packed "
+    "round grains. Across the layers of a layered material it has been off by a factor of two."
 )
 
 
