@@ -12,12 +12,12 @@ from ..microstructure import Job, Progress
 from ..model import Model
 from ..model.counting import chord_shares
 from ..model.planes import planes_along
-from ..model.survey import LAGS, Floats, variogram
+from ..model.survey import Floats, variogram
 from .grid import Volume
+from .misfit import CHECKED_LAGS
 
 _CUTS = 16  # tried along each axis
 _VOXELS = 300_000  # in the lines that stand for the volume
-_LAGS = int(np.searchsorted(LAGS, 24)) + 1
 _LONGEST_CHORD = 48
 _ALONG_ROWS = np.array([0, 1])
 
@@ -28,7 +28,7 @@ def framing_job(model: Model, volume: Volume, rng: np.random.Generator) -> Job[F
     for axis, length in enumerate(volume.shape):
         yield Progress("Framing the volume", 1.0)
         lines = _some_lines(volume, axis, rng)
-        wanted = model.survey.along(axis)[:, :_LAGS], _sections_chords(model, axis)
+        wanted = model.survey.along(axis)[:, :CHECKED_LAGS], _sections_chords(model, axis)
         cuts = np.unique(np.arange(_CUTS) * length // _CUTS)
         gaps = [_gap(np.roll(lines, cut, axis=1), *wanted) for cut in cuts]
         shifts.append(cuts[np.argmin(gaps)])
@@ -63,6 +63,8 @@ def _sections_chords(model: Model, axis: int) -> Floats:
 def _gap(lines: Volume, variograms: Floats, chords: Floats) -> float:
     """The squares of each phase's largest gaps in correlation and in cumulative chord lengths."""
     phases = len(chords)
-    in_correlation = np.nan_to_num(variogram([lines], _ALONG_ROWS, phases, _LAGS) - variograms)
+    in_correlation = np.nan_to_num(
+        variogram([lines], _ALONG_ROWS, phases, CHECKED_LAGS) - variograms
+    )
     in_chords = np.cumsum(chord_shares([lines], _ALONG_ROWS, phases, chords.shape[1]) - chords, 1)
     return float(sum(np.square(gaps).max(axis=1).sum() for gaps in (in_correlation, in_chords)))

@@ -11,7 +11,7 @@ from ..model.survey import LAGS, variogram
 from .grid import Volume
 
 _SECTIONS = 64
-_LAGS = int(np.searchsorted(LAGS, 24)) + 1
+CHECKED_LAGS = int(np.searchsorted(LAGS, 24)) + 1
 _FRACTION_LIMIT = 0.02  # relative
 _AREA_LIMIT = 0.06  # relative
 _CORRELATION_LIMIT = 0.08
@@ -42,9 +42,9 @@ def measure_misfits(model: Model, volume: Volume) -> list[Misfit]:
     for axis in range(3):
         plane, place = planes_along(axis)[0]
         step = np.eye(2, dtype=np.int64)[place]
-        made = variogram(cut(volume, plane, _SECTIONS), step, count, _LAGS) * rescale
+        made = variogram(cut(volume, plane, _SECTIONS), step, count, CHECKED_LAGS) * rescale
         # The edges of a small section can push its variogram past what any material has.
-        real = np.minimum(model.survey.along(axis)[:, :_LAGS], 1 / (1 - wanted[:, None]))
+        real = np.minimum(model.survey.along(axis)[:, :CHECKED_LAGS], 1 / (1 - wanted[:, None]))
         gaps = np.nan_to_num(np.abs(made - real))
         # Traces of a phase are too few to be held to the same relative limits.
         areas[axis] = gaps[:, 1] / np.maximum(real[:, 1], 0.005 / (wanted * (1 - wanted)))
