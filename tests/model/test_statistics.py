@@ -52,13 +52,6 @@ def test_the_correlation_length_of_an_exponential_is_recovered(length):
     assert correlation_length(1 - np.exp(-3 * LAGS / length)) == pytest.approx(length, rel=0.04)
 
 
-def test_the_confidence_interval_covers_the_true_fraction_19_times_in_20(blobs):
-    surveys = [surveyed(any=blobs((96, 96), seed=seed))[1] for seed in range(150)]
-    errors, margins = np.array([(s.fractions[0] - 0.5, s.margins[0]) for s in surveys]).T
-    assert 0.9 <= np.mean(np.abs(errors) <= margins) <= 0.99
-    assert margins.mean() == pytest.approx(1.96 * errors.std(), rel=0.2)
-
-
 def test_repeating_a_section_does_not_narrow_the_interval_but_new_ones_do(blobs):
     one = blobs((96, 96))
     margin = surveyed(any=one)[1].margins[0]

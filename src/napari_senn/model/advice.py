@@ -13,6 +13,7 @@ from .survey import LAGS, Floats, Survey
 
 _RELATIVE_MARGIN = 0.10  # a fraction is known well enough within this share of itself,
 _ABSOLUTE_MARGIN = 0.01  # or within this much
+_MOST_AREAS = 30  # a section that falls further short cannot tell by how much
 _ELONGATION = 1.2
 _FEATURES_PER_EDGE = 3.0  # correlation lengths that a box's edge should hold
 _EDGE_STEP = 32
@@ -32,9 +33,10 @@ def training_notes(survey: Survey, phases: Sequence[Phase]) -> tuple[str, ...]:
 
 
 def fraction_lines(survey: Survey, phases: Sequence[Phase]) -> list[str]:
+    figures = zip(phases, 100 * survey.fractions, 100 * survey.intervals, strict=True)
     return [
-        f"{phase.name}: {100 * fraction:.1f}% ± {100 * margin:.1f}"
-        for phase, fraction, margin in zip(phases, survey.fractions, survey.margins, strict=True)
+        f"{phase.name}: {fraction:.1f}% ({low:.1f} to {high:.1f})"
+        for phase, fraction, (low, high) in figures
     ]
 
 
@@ -83,11 +85,19 @@ def _size_note(survey: Survey, phases: Sequence[Phase]) -> str | None:
     if is_large_enough(survey):
         return None
     excess = _excess_margins(survey)
-    worst = fraction_lines(survey, phases)[excess.argmax()]
+    # Two phases are equally uncertain, and the rarer one shows it better.
+    worst = np.lexsort((survey.fractions, -excess.round(6)))[0]
+    areas = ceil(excess.max() ** 2)
+    remedy = f"About {areas} times the area, in one image or several, would be enough."
+    if areas > _MOST_AREAS:
+        remedy = (
+            "Four times the area, in one image or several, would halve the interval, and it takes "
+            f"over {_MOST_AREAS} times to be enough."
+        )
     return (
-        f"The section is small for its features, so the fractions are uncertain ({worst}, at 95% "
-        f"confidence), and so is all that is computed from them. About {ceil(excess.max() ** 2)} "
-        "times the area, in one image or several, would be enough."
+        "The section is small for its features, so the fractions are uncertain, and so is all that "
+        "is computed from them. The least certain, with its 95% interval, is "
+        f"{fraction_lines(survey, phases)[worst]}. {remedy}"
     )
 
 

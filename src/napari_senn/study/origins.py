@@ -17,7 +17,7 @@ _MOST_NAMES = 12
 @dataclass(frozen=True)
 class PhaseRow:
     phase: Phase
-    fraction: str  # in the sections, with its 95% margin
+    fraction: str  # in the sections, with its 95% interval
     in_samples: str
     role: str
     material: Material | None
@@ -92,14 +92,14 @@ def shown_sections(model: Model) -> Iterator[tuple[str, Microstructure, Source |
 
 def phase_rows(findings: Findings) -> list[PhaseRow]:
     plan, model = findings.plan, findings.plan.model
-    shares = zip(model.fractions, model.fraction_margins, findings.fractions.mean(0), strict=True)
+    shares = zip(model.fractions, model.survey.intervals, findings.fractions.mean(0), strict=True)
     rows = []
-    for phase, (fraction, margin, grown) in zip(model.phases, shares, strict=True):
+    for phase, (fraction, (low, high), grown) in zip(model.phases, shares, strict=True):
         role = "pore" if phase.value in plan.pore else "solid"
         if plan.settings.pore is None and not plan.pore:
             role = "not given"
         material = (plan.settings.materials or {}).get(phase.value)
-        measured = f"{100 * fraction:.1f} ± {100 * margin:.1f}"
+        measured = f"{100 * fraction:.1f} ({100 * low:.1f} to {100 * high:.1f})"
         rows.append(PhaseRow(phase, measured, f"{100 * grown:.1f}", role, material))
     return rows
 
