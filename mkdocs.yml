@@ -25,6 +25,7 @@ nav:
   - Reference:
       - method.md
       - accuracy.md
+      - ranges.md
       - limits.md
       - materials.md
       - files.md

@@ -23,6 +23,7 @@ _HOMES = {
     "reconstruct": "sampling",
     "describe": "descriptors",
     "effective_property": "properties",
+    "predict_property": "prediction",
     "mesh": "meshing",
     "sample_material": "samples",
     "run_study": "study",

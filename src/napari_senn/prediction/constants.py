@@ -1,0 +1,20 @@
+"""The fitted constants of the ranges, as ``benchmarks/ranges.py`` prints them."""
+
+from typing import NamedTuple
+
+
+class Constants(NamedTuple):
+    """Standard deviations of a property's logarithm, for each unit of its distance from a bound."""
+
+    method: float
+    isotropy: float  # of taking one section for all planes
+    seeds: float  # of one volume along one axis, if the box held one correlation volume
+
+
+CONSTANTS = {
+    "diffusivity": Constants(method=0.07, isotropy=0.08, seeds=0.8),
+    "permeability": Constants(method=0.12, isotropy=0.12, seeds=2.0),
+    "stiffness": Constants(method=0.11, isotropy=0.08, seeds=0.75),
+}
+# Heat obeys the same equation as diffusion.
+CONSTANTS["conductivity"] = CONSTANTS["diffusivity"]

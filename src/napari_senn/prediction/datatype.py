@@ -1,0 +1,93 @@
+"""A predicted property with its ranges, and what they need to know of the volumes."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+import pandas as pd
+
+from ..microstructure import check_choice
+from ..properties import PROPERTIES
+from ..sampling.schedule import QUALITIES, ReconstructionSettings
+
+CONFIDENCE = 0.90
+MEAN = "mean"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth:
+    """How the volumes were grown. ``fitted`` names a property that was held to a measurement."""
+
+    shape: tuple[int, ...]
+    voxel_size: tuple[float, ...] | None  # µm
+    quality: str = ReconstructionSettings.quality
+    has_own_sweeps: bool = False
+    fitted: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("quality", self.quality, QUALITIES)
+        if self.fitted is not None:
+            check_choice("fitted property", self.fitted, PROPERTIES)
+
+
+@dataclass(frozen=True)
+class Range:
+    """A value, and the range that holds the material's true value nine times in ten.
+
+    ``margins`` are half the widths, in the logarithm, that each source of error alone would give:
+    "seeds", "sections", "isotropy" and "method". A value of 0 has none.
+    """
+
+    value: float
+    low: float
+    high: float
+    margins: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The result of :func:`predict_property`.
+
+    Attributes
+    ----------
+    name, unit
+        The property, and the unit of its values.
+    ranges
+        For "mean", "x", "y" and "z", as far as they were solved: each has ``value``, ``low`` and
+        ``high``. For stiffness they are C11, C22 and C33.
+    dominant
+        The largest source of error: "seeds", "sections", "isotropy" or "method". Empty if there is
+        none, as for a value of 0.
+    advice
+        That source in words, and what would narrow the range.
+    notes
+        Reasons not to trust the range.
+    fitted
+        Whether the volumes were held to a measurement of this property.
+    """
+
+    name: str
+    unit: str
+    ranges: Mapping[str, Range]
+    dominant: str
+    advice: str
+    notes: tuple[str, ...] = ()
+    fitted: bool = False
+
+    def table(self) -> pd.DataFrame:
+        """One row for each direction."""
+        rows = [
+            (self.name, direction, each.value, each.low, each.high, self.unit)
+            for direction, each in self.ranges.items()
+        ]
+        return pd.DataFrame(rows, columns=["property", "direction", "value", "low", "high", "unit"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON can hold it."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Self:
+        """The inverse of :meth:`to_dict`."""
+        ranges = {direction: Range(**each) for direction, each in saved["ranges"].items()}
+        return cls(**{**saved, "ranges": ranges, "notes": tuple(saved["notes"])})

@@ -1,0 +1,104 @@
+"""How a property depends on the sections: by its bounds, or for permeability by Kozeny's law."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy import ndarray as Array
+
+from ..model import Model
+from ..model.counting import pattern_shares
+from ..model.planes import PRINCIPAL
+from ..model.sampling_error import SamplingError, sampling_error
+from ..properties import PropertySettings
+from .datatype import CONFIDENCE, Growth
+from .mixture import Mixture, mixture_of
+
+_FEWEST_DEGREES = 3  # with fewer, Student's factor would span decades in a logarithm
+_KOZENY = 2  # the constant of straight round tubes
+_SQUARE_MICROMETRE = 1e-12  # m²
+
+
+class Law(ABC):
+    """``ideal`` is the value of straight paths. ``limits`` are those that no range may cross."""
+
+    ideal: float
+    limits: tuple[float, float]
+
+    def __init__(self, model: Model, mixture: Mixture) -> None:
+        self.model, self.mixture = model, mixture
+
+    @abstractmethod
+    def distance(self, value: float) -> float:
+        """The part of a value's logarithm that the arrangement in 3D decides."""
+
+    @abstractmethod
+    def sections_margin(self, value: float) -> float:
+        """Half the width, in the logarithm, of the range that the sections' size alone gives."""
+
+    def _margins(self, slopes: Array) -> Array:
+        error = sampling_error(self.model.exemplars, np.atleast_2d(slopes))
+        freedom = np.maximum(error.freedom, _FEWEST_DEGREES)
+        return SamplingError(error.variance, freedom).margin(CONFIDENCE)
+
+
+class BoundedLaw(Law):
+    def __init__(self, model: Model, mixture: Mixture) -> None:
+        super().__init__(model, mixture)
+        below, above = np.exp(self._margins(mixture.bound_slopes()))
+        self.ideal = mixture.upper
+        self.limits = (
+            float(max(mixture.lower / below, mixture.moduli.min(axis=1).sum())),
+            float(min(mixture.upper * above, mixture.values.max())),
+        )
+
+    def distance(self, value: float) -> float:
+        return self.mixture.distance(value)
+
+    def sections_margin(self, value: float) -> float:
+        return float(self._margins(self.mixture.slopes(value))[0])
+
+
+class KozenyLaw(Law):
+    """Tubes of porosity φ and surface density S have the permeability φ³ / (2 S²)."""
+
+    limits = (0.0, math.inf)
+
+    def __init__(self, model: Model, mixture: Mixture, growth: Growth) -> None:
+        super().__init__(model, mixture)
+        size = growth.voxel_size
+        voxel_face = 1.0 if size is None else math.prod(size) ** (2 / 3) * _SQUARE_MICROMETRE
+        surface = _surface_density(model, mixture.values > 0)
+        self.ideal = voxel_face * mixture.upper**3 / (_KOZENY * surface**2)
+        self._porosity_margin = float(self._margins(mixture.values)[0])
+
+    def distance(self, value: float) -> float:
+        # Tubes are no bound: a few wide channels can beat them, and are no easier to predict.
+        return max(math.log(self.ideal / value), 1.0)
+
+    def sections_margin(self, value: float) -> float:
+        porosity = self.mixture.upper
+        # What the value lacks of the ideal is taken as a further power of the porosity.
+        exponent = 3 + max(math.log(value / self.ideal) / math.log(porosity), 0)
+        # At one porosity, S scatters by one over the root of the count of independent areas.
+        surface_margin = self._porosity_margin / math.sqrt(porosity * (1 - porosity))
+        return math.hypot(exponent * self._porosity_margin / porosity, 2 * surface_margin)
+
+
+def law_of(model: Model, solve: PropertySettings, growth: Growth) -> Law:
+    mixture = mixture_of(model, solve)
+    if solve.name == "permeability":
+        return KozenyLaw(model, mixture, growth)
+    return BoundedLaw(model, mixture)
+
+
+def _surface_density(model: Model, is_pore: Array) -> float:
+    """Per voxel: twice the rate at which a line through the sections crosses the pores' wall."""
+    exemplars, step, rates = model.exemplars, model.settings.binning, []
+    for source in dict.fromkeys(map(exemplars.source_of, PRINCIPAL)):
+        for offset in ((step, 0), (0, step)):
+            pairs = pattern_shares(exemplars.of(source), [(0, 0), offset], len(is_pore))
+            if pairs is not None:
+                rates.append(pairs[is_pore[:, None] != is_pore].sum())
+    # Masks can hide every wall.
+    return max(2 * float(np.mean(rates or [0])), 1 / exemplars.of(source)[0].size)
