@@ -3,12 +3,13 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from napari_senn import InputError, effective_property, reconstruct
+from napari_senn import InputError, effective_property, predict_property, reconstruct
 from napari_senn.microstructure import finish
 from napari_senn.project.file import loading_job, saving_job
 from napari_senn.project.results import Meshed, Solved, Studied
@@ -89,3 +90,13 @@ def test_a_pickle_is_never_loaded(tmp_path):
     np.save(pickled := io.BytesIO(), np.array([[{}, {}]] * 2), allow_pickle=True)
     with pytest.raises(InputError, match=r"damaged.*pickle"):
         load(changed_copy(tmp_path / "bad.sennproj", arrays=pickled.getvalue()))
+
+
+def test_a_range_is_saved_with_its_result(tmp_path):
+    project = load(STORED)
+    assert project.shown(Solved).prediction is None
+    model, (volume,) = project.require_trained().model, project.read([project.volume])
+    prediction = predict_property(model, volume, "diffusivity", quality="draft")
+    project.record(replace(project.shown(Solved), prediction=prediction))
+    finish(saving_job(project, tmp_path / "p.sennproj"))
+    assert load(tmp_path / "p.sennproj").shown(Solved).prediction == prediction

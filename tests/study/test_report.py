@@ -1,6 +1,8 @@
 import os
+import re
 import shutil
 
+import pandas as pd
 import pytest
 
 
@@ -59,6 +61,14 @@ def test_the_answer_and_the_cautions_open_it_and_nothing_is_wider_than_a_page(pa
     assert table["y"] < cautions["y"] < cautions["y"] + cautions["height"] < 940
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
     page.emulate_media(media="screen")
+
+
+def test_the_ranges_come_before_the_cautions_and_match_the_table(page, study):
+    row, text = pd.read_csv(study / "predictions.csv").iloc[0], page.inner_text("#ranges")
+    shown = map(float, re.search(r"([\d.]+) \(([\d.]+) to ([\d.]+)\)", text).groups())
+    assert list(shown) == pytest.approx(list(row[["value", "low", "high"]]), rel=0.05)
+    assert "dominates" in text
+    assert "not calibrated for draft quality" in page.inner_text("div:has(#ranges) + .caution")
 
 
 def test_it_admits_that_the_source_is_unknown_and_uses_no_jargon(page):

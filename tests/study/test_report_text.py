@@ -149,9 +149,9 @@ def test_headlines_share_a_power_of_ten_and_show_a_blocked_direction(model):
         ),
     ]
     _, flow, diffusion, tortuosity = headlines_of(findings_of(model, ensembles))
-    assert (flow.unit, flow.mean, flow.interval) == ("10⁻¹³ m²", "3.03", "0.42")
+    assert (flow.unit, flow.mean) == ("10⁻¹³ m²", "3.03")
     assert flow.along == ("3.10", "6.00", "0.00030")
-    assert (diffusion.interval, diffusion.along) == ("", ("0.200", "0.100", "0"))
+    assert diffusion.along == ("0.200", "0.100", "0")
     assert (tortuosity.mean, tortuosity.along) == ("4.00", ("2.00", "4.00", "∞"))
 
 

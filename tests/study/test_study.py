@@ -48,6 +48,16 @@ def test_the_tables_hold_the_mean_and_interval_of_solves_with_the_references_bou
     )
 
 
+def test_predictions_hold_the_samples_mean_in_a_range_wider_than_their_scatter(study):
+    table = pd.read_csv(study / "predictions.csv")
+    assert list(table) == ["property", "direction", "value", "low", "high", "unit"]
+    assert list(table["direction"]) == ["mean", "x", "y", "z"]
+    seeds = pd.read_csv(study / "property-comparison.csv").head(3)
+    assert list(table["value"]) == pytest.approx([seeds["Mean"].mean(), *seeds["Mean"]])
+    assert all((table["high"] - table["value"]).to_numpy()[1:] > 1.645 * seeds["SD"] / 2)
+    assert all(table["low"] < table["value"])
+
+
 def test_verdicts_follow_the_gap_and_the_scatter_and_failed_solves_are_left_out():
     def result(diagonal, converged=True):
         bounds = np.array([[0.0] * 3, [1.0] * 3])

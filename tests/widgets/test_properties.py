@@ -34,6 +34,7 @@ def test_flow_gives_the_apis_numbers_and_replaces_its_field_layers(user, viewer,
     found = user.project.shown(Solved).tensors["volume"]
     assert np.array_equal(found.tensor, expected.tensor, equal_nan=True)
     assert "m²" in page.results.tensor.text()
+    assert not page.results.ranges.isVisible() and not page.results.advice.isVisible()
     _, arrows, speed, pressure = viewer.layers
     assert np.array_equal(pressure.data, expected.fields["pressure"].values, equal_nan=True)
     assert (list(speed.scale), list(speed.translate)) == ([0.5] * 3, [1, 2, 3])

@@ -98,12 +98,14 @@ def test_a_guessed_pore_stays_a_guess_up_to_the_report(user, browsed, model):
     from dataclasses import replace
 
     user.keep_it_small(16)
+    user.project.choose("box.quality", "draft")
     user.load(replace(model, exemplars=model.exemplars.named({0: "Dark"})))
     user.click(user.workbench.run_all_button)
     user.click(user.pages["Questions"].unsure_button)
     user.click(user.pages["Questions"].continue_button)
     assert "is a guess" in browsed[0].read_text("utf-8")
     results = user.go("Properties").results
-    assert "guess" in results.notes.text() and "predicted from sections" in results.caution.text()
+    assert "guess" in results.notes.text() and "90% range" in results.ranges.text()
+    assert "dominates" in results.advice.text() and "draft quality" in results.caution.text()
     assert user.go("Phases").rows[0].role.currentText() == "Pore? (a guess)"
     assert user.states["Phases"] == "to do"

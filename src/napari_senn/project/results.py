@@ -10,6 +10,7 @@ from typing import ClassVar
 from ..descriptors import Comparison, Described, Description, compare
 from ..meshing import TetMesh
 from ..model import Model
+from ..prediction import Prediction
 from ..properties import EffectiveProperty
 from .images import new_key
 
@@ -67,6 +68,7 @@ class Solved(Result):
 
     tensors: Mapping[str, EffectiveProperty]  # by volume, with the chosen one first
     reference: str | None  # the name of the volume that the others are compared with
+    prediction: Prediction | None = None  # of the chosen volume, if a model grew it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

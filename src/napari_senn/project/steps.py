@@ -12,7 +12,7 @@ from .results import Grown, Measured, Meshed, Result, Solved, Studied, Trained
 from .segmenting import awaits_segmenting
 from .state import Project
 
-PORE, MATERIALS = "the choice of pore", "the materials"
+PORE, MATERIALS, BOX = "the choice of pore", "the materials", "the box"
 SECTIONS, PIXEL_SIZE, SETTINGS = "the sections", "the pixel size", "the settings"
 _KINDS: dict[str, type[Result]] = {
     kind.step: kind for kind in (Trained, Grown, Measured, Solved, Meshed, Studied)
@@ -80,7 +80,7 @@ def basis_of(project: Project, step: str) -> dict[str, str]:
         if step == "Mesh":
             inputs[SETTINGS] = _choices(project, "mesh")
     else:
-        inputs = {"the model": trained and trained.key, "the box": _choices(project, "box")}
+        inputs = {"the model": trained and trained.key, BOX: _choices(project, "box")}
         inputs[SETTINGS] = _choices(project, step.lower())
         if step == "Study" and trained:
             setup = project.setups[trained.setup]

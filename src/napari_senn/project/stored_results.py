@@ -7,6 +7,7 @@ from ..meshing import TetMesh
 from ..meshing.datatype import Surface
 from ..microstructure import Microstructure, Phase
 from ..microstructure.datatype import checked_voxel_size
+from ..prediction import Prediction
 from ..properties import EffectiveProperty
 from .archive import Archive
 from .results import Grown, Measured, Meshed, Result, Solved, Studied, Trained
@@ -35,7 +36,11 @@ def restore_result(entry: Entry, archive: Archive) -> Result:
             return Measured(**common, samples=samples, references=references)
         case Solved.step:
             tensors = {name: EffectiveProperty.from_dict(each) for name, each in entry["tensors"]}
-            return Solved(**common, tensors=tensors, reference=entry["reference"])
+            saved = entry.get("prediction")
+            prediction = Prediction.from_dict(saved) if saved else None
+            return Solved(
+                **common, tensors=tensors, reference=entry["reference"], prediction=prediction
+            )
         case Meshed.step:
             mesh = _restore_mesh(entry["mesh"], archive)
             return Meshed(**common, mesh=mesh, image=entry["image"], pores=tuple(entry["pores"]))
@@ -58,7 +63,8 @@ def _content_of(result: Result, archive: Archive) -> Entry:
             }
         case Solved():
             tensors = [(name, each.to_dict()) for name, each in result.tensors.items()]
-            return {"tensors": tensors, "reference": result.reference}
+            prediction = result.prediction and result.prediction.to_dict()
+            return {"tensors": tensors, "reference": result.reference, "prediction": prediction}
         case Meshed():
             mesh = _store_mesh(result.mesh, archive)
             return {"mesh": mesh, "image": result.image, "pores": result.pores}

@@ -1,6 +1,7 @@
 """What a study's measurements add up to."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from .. import io
 from ..descriptors import Comparison, Described, Description, compare, joined, verdict_of
+from ..prediction import Growth, Prediction, prediction_of
 from ..properties import PROPERTIES, EffectiveProperty
 from ..properties.specimen import pore_guess_note
 from .folder import REFERENCE, TABLES, Record, StudyFolder, sample_name
@@ -30,11 +32,7 @@ FITTED = frozenset(
     }
 )
 
-PREDICTED = (
-    "Properties are predicted from sections, which do not fully decide them. On six scans that the "
-    "method was not tuned on, they were off by 11% in diffusivity, 42% in permeability and 31% in "
-    "stiffness on average. Loosely joined solids came out 80% or more too soft."
-)
+PREDICTIONS = "predictions"
 _UNSIZED = (
     "The pixel size is not known, so lengths are in voxels. To get µm, give the section its pixel "
     "size and train again."
@@ -53,6 +51,23 @@ class Findings:
 
     def is_fitted(self, descriptor: str) -> bool:
         return self.plan.model.settings.recipe.calibrated and descriptor in FITTED
+
+    @cached_property
+    def predictions(self) -> dict[str, Prediction]:
+        """For each property that has a result."""
+        model, volume = self.plan.model, self.plan.settings.volume
+        growth = Growth(
+            shape=volume.shape,
+            voxel_size=model.voxel_size,
+            quality=volume.quality,
+            has_own_sweeps=volume.sweeps is not None,
+        )
+        solves = {solve.name: solve for solve in self.plan.solves}
+        return {
+            each.name: prediction_of(model, list(each.results.values()), solves[each.name], growth)
+            for each in self.ensembles
+            if each.results
+        }
 
     @property
     def statements(self) -> tuple[str, ...]:
@@ -95,8 +110,7 @@ class Findings:
         cautions += [f"{each.title}: {note}" for each in self.ensembles for note in each.doubts]
         if advice := model.advise_on_box(settings.volume.shape):
             cautions.append(advice.message)
-        if self.ensembles and self.plan.reference is None:
-            cautions.append(PREDICTED)
+        cautions += self._range_cautions()
         if self.misfits:
             sample, misfit = next(iter(self.misfits.items()))
             count = f"{len(self.misfits)} of the {settings.count} samples"
@@ -104,9 +118,20 @@ class Findings:
         notes = self.comparison.notes if self.comparison else ()
         return cautions + [note for note in notes if not note.startswith(UNKNOWN_SIZE)]
 
+    def _range_cautions(self) -> list[str]:
+        """Each once, after the properties that it is about unless that is all of them."""
+        about: dict[str, list[str]] = {}
+        for name, prediction in self.predictions.items():
+            for note in prediction.notes:
+                about.setdefault(note, []).append(PROPERTIES[name].title)
+        return [
+            note if len(titles) == len(self.predictions) else f"{', '.join(titles)}: {note}"
+            for note, titles in about.items()
+        ]
+
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Those of TABLES that have rows."""
-        descriptors, compared, curves, properties, summary = TABLES
+        """By file name, those that have rows."""
+        descriptors, compared, curves, properties, summary, *_ = TABLES
         tables = {}
         if self.comparison is not None:
             tables[descriptors] = joined(self.described)
@@ -117,6 +142,7 @@ class Findings:
         if solved := [ensemble for ensemble in self.ensembles if ensemble.results]:
             tables[properties] = pd.concat(ensemble.rows() for ensemble in solved)
             tables[summary] = pd.concat(ensemble.summary() for ensemble in solved)
+            tables[PREDICTIONS] = pd.concat(each.table() for each in self.predictions.values())
         return tables
 
 

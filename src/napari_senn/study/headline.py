@@ -24,7 +24,6 @@ class Headline:
     title: str
     unit: str
     mean: str
-    interval: str  # half the width of the mean's 95% confidence interval
     along: tuple[str, ...]  # x, y and z
     reference: str
     verdict: Outcome
@@ -53,7 +52,7 @@ def _porosity(findings: Findings) -> Headline:
     row = _headline("Porosity", "%", values, theirs, plan.pore_is_guessed)
     # The calibration fixes the fractions, so their scatter would claim a false precision.
     fixed = findings.is_fitted("volume_fraction")
-    return replace(row, interval="", verdict=Outcome.NONE) if fixed else row
+    return replace(row, verdict=Outcome.NONE) if fixed else row
 
 
 def _figures(result: EffectiveProperty) -> Iterator[tuple[str, str, list[float]]]:
@@ -88,23 +87,21 @@ def _headline(title: str, unit: str, values: Array, reference: float, guessed: b
     if power:
         unit = f"10{str(power).translate(_SUPERSCRIPTS)} {unit}".strip()
 
-    def text(value: float, digits: int = 2) -> str:
+    def text(value: float) -> str:
         """A value far below the largest gets more decimals, so that it does not read as 0."""
         if not math.isfinite(value):
             return "" if math.isnan(value) else "∞"
         if value == 0:
             return "0"
         own = math.floor(math.log10(abs(value)))
-        decimals = max(2 - exponent, digits - 1 - own) + power
+        decimals = max(2 - exponent, 1 - own) + power
         scaled = value / 10.0**power
         return f"{scaled:.{max(decimals, 0)}f}" if decimals <= 6 else f"{scaled:.1e}"
 
-    interval = spread / math.sqrt(count)
     return Headline(
         title,
         unit,
         text(means[0]),
-        text(interval, 1) if interval > 1e-6 * largest else "",
         tuple(map(text, means[1:])),
         text(reference),
         _verdict(means[0], reference, spread * math.sqrt(1 + 1 / count)),

@@ -11,6 +11,7 @@ from ..io.atomic import atomic_write
 from ..io.tables import cell_text, write_table
 from ..microstructure import Job, Progress
 from ..model.summary import summary_of
+from ..prediction.wording import SCOPE, STIFFNESS_SCOPE, rounded, statement_of
 from . import origins, pictures
 from .details import descriptor_rows, property_table, tensor_cells
 from .findings import Findings, gather_findings
@@ -48,7 +49,8 @@ def report_job(plan: Plan, folder: StudyFolder) -> Job[tuple[str, ...]]:
     with atomic_write(folder.report, overwrite=True) as partial:
         partial.write_text(page, "utf-8")
     cautions = (f"Caution: {caution}" for caution in findings.cautions)
-    return (*findings.statements, *filter(None, [findings.advice]), *cautions)
+    ranges = map(statement_of, findings.predictions.values())
+    return (*findings.statements, *ranges, *filter(None, [findings.advice]), *cautions)
 
 
 def _step(fraction: float, work: Callable[..., Result], *arguments: Any) -> Job[Result]:
@@ -75,6 +77,7 @@ def _page(findings: Findings, folder: StudyFolder, shown: dict[str, Any]) -> str
         "length_text": origins.length_text,
         "material_values": origins.material_values,
         "property_table": property_table,
+        "rounded": rounded,
         "tensor_cells": tensor_cells,
     }
     return pages.get_template("report.html.jinja").render(
@@ -84,6 +87,7 @@ def _page(findings: Findings, folder: StudyFolder, shown: dict[str, Any]) -> str
         name=origins.material_name(plan.model),
         date=date.today().isoformat(),
         headlines=headlines_of(findings),
+        range_scope=f"{SCOPE} {STIFFNESS_SCOPE}" if "stiffness" in findings.predictions else SCOPE,
         source_facts=origins.source_facts(plan.model),
         phases=origins.phase_rows(findings),
         methods=methods_paragraph(findings),

@@ -1,19 +1,20 @@
 """The Properties step's page."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ...microstructure import InputError, Job, Progress
 from ...plots.convergence import draw_convergence
+from ...prediction import Prediction, prediction_of
 from ...project import Image
+from ...project.growth import growth_of
 from ...project.results import Solved
 from ...project.sources import NO_VOLUME
 from ...project.steps import MATERIALS, PORE, basis_of
 from ...properties import PROPERTIES, EffectiveProperty, PropertySettings, solve_alike_job
-from ...study.findings import PREDICTED
 from ..bench import Bench, Then
 from ..controls.forms import ChangingBox, form
 from ..controls.pickers import ImagePicker, ResultPicker, VolumePicker
@@ -28,8 +29,13 @@ from .results import PropertyResults, notes_on
 from .solver import SolverControls
 
 _REDRAW_EVERY = 1.0  # seconds
+_NO_RANGE = (
+    "This property is predicted from sections, but has no range: the volume's model is no longer "
+    "in the history, or a phase was painted on it. Grow a new volume to get one."
+)
 
-Outcome = tuple[dict[str, EffectiveProperty], list[LayerData]]
+Outcome = tuple[dict[str, EffectiveProperty], Prediction | None, list[LayerData]]
+Predicting = Callable[[Sequence[EffectiveProperty]], Prediction]
 
 
 class PropertiesPage(Page):
@@ -120,26 +126,47 @@ class PropertiesPage(Page):
         )
         basis = basis_of(project, self.step)
         del basis[PORE if kind.columns else MATERIALS]
-        notes = (PREDICTED,) if volume.model and not reference else ()
+        predicting = self._predicting(volume, settings)
+        notes = (_NO_RANGE,) if volume.model and predicting is None else ()
         layer = self.bench.mirror.layer(volume)
         title = f"{kind.title} of {volume.name}"
 
         def finished(outcome: Outcome) -> None:
-            tensors, fields = outcome
+            tensors, prediction, fields = outcome
             if not all(each.converged for each in tensors.values()):
                 raise InputError(notes_on({n: e for n, e in tensors.items() if not e.converged}))
             project.record(
-                Solved(title=title, basis=basis, notes=notes, tensors=tensors, reference=reference)
+                Solved(
+                    title=title,
+                    basis=basis,
+                    notes=notes,
+                    tensors=tensors,
+                    reference=reference,
+                    prediction=prediction,
+                )
             )
             self._fields.start(showing_fields(self.viewer, fields, layer))
 
-        job = self._job(images, settings, placement_of(layer))
+        job = self._job(images, settings, predicting, placement_of(layer))
         progressed = partial(self._show_progress, settings.allowed_error)
         self._drawn = time.monotonic()
         self.bench.start(job, finished, progressed, needs=[name], then=then)
 
+    def _predicting(self, volume: Image, settings: PropertySettings) -> Predicting | None:
+        """None for a volume that no model of the project grew, such as a scan."""
+        if (trained := self.project.origin_of(volume)) is None:
+            return None
+        if not set(volume.shares) <= {phase.value for phase in trained.model.phases}:
+            return None
+        growth = growth_of(self.project, volume)
+        return partial(prediction_of, trained.model, solve=settings, growth=growth)
+
     def _job(
-        self, images: Sequence[Image], settings: PropertySettings, placement: dict[str, Any]
+        self,
+        images: Sequence[Image],
+        settings: PropertySettings,
+        predicting: Predicting | None,
+        placement: dict[str, Any],
     ) -> Job[Outcome]:
         yield Progress("Reading the volumes", 0.0)
         names = [image.name for image in images]
@@ -148,7 +175,8 @@ class PropertiesPage(Page):
         yield Progress("Preparing the layers", 1.0)
         first = results[names[0]]
         results[names[0]] = replace(first, fields={})  # so that deleting their layers frees them
-        return results, field_layers(first.fields, settings.fields or "", placement)
+        prediction = predicting([first]) if predicting and first.converged else None
+        return results, prediction, field_layers(first.fields, settings.fields or "", placement)
 
     def _show_progress(self, tolerance: float, event: Progress) -> None:
         if event.payload and time.monotonic() - self._drawn > _REDRAW_EVERY:

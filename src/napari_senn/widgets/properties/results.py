@@ -13,6 +13,7 @@ from ..controls.message import Message
 from ..controls.plot_view import PlotView
 from ..controls.table import Table
 from ..page import action_button
+from .ranges import RangeView
 from .tensor import TensorView
 
 _HEADLINE_FIGURES = (
@@ -31,6 +32,7 @@ class PropertyResults(QWidget):
         self._shown: Solved | None = None
         self.headline, self.figures, self.notes = Message(), Message(), Message()
         self.tensor, self.caution = TensorView(), Message()
+        self.ranges, self.advice = RangeView(), Message()
         self.table = Table(
             "Each volume's tensor, bounds and derived figures.", "properties.csv", 300
         )
@@ -44,14 +46,14 @@ class PropertyResults(QWidget):
             return column(plot, button)
 
         self.tabs = ShrinkingTabs(
-            Tensor=column(self.tensor, self.figures, self.caution),
+            Tensor=column(self.tensor, self.figures),
             Table=self.table,
             Polar=with_saving(self.polar, "polar-plots"),
             Surface=with_saving(self.surfaces, "surfaces"),
         )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for part in (self.headline, self.notes, self.tabs):
+        for part in (self.headline, self.notes, self.ranges, self.advice, self.caution, self.tabs):
             layout.addWidget(part)
         self.tabs.bar.currentChanged.connect(self._draw)
 
@@ -63,7 +65,11 @@ class PropertyResults(QWidget):
         converged = f"converged to {100 * first.tolerance:g}%"
         self.headline.say(f"{result.title}: {first.boundary} boundaries, {converged}.")
         self.notes.say(notes_on(result.tensors), "warning")
-        self.caution.say("\n\n".join(result.notes), "warning")
+        prediction = result.prediction
+        self.ranges.show_prediction(prediction)
+        self.advice.say(prediction.advice if prediction else "")
+        cautions = (*result.notes, *(prediction.notes if prediction else ()))
+        self.caution.say("\n\n".join(cautions), "warning")
         self.tensor.show_result(first)
         self.figures.say(_figures_of(first))
         table = (
