@@ -21,7 +21,8 @@ from napari_senn.microstructure import Threads
 from napari_senn.model.planes import PLANES
 from napari_senn.sampling.chain import Chain
 from napari_senn.sampling.grid import distances
-from napari_senn.sampling.schedule import ReconstructionSettings, plan_stages
+from napari_senn.sampling.schedule import plan_stages
+from napari_senn.sampling.settings import ReconstructionSettings
 
 
 def measured(title, function, *arguments, **options):

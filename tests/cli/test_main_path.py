@@ -32,6 +32,21 @@ def test_train_then_reconstruct_gives_what_the_api_gives(section, tmp_path):
     assert napari_senn.read(volume).voxel_size == (2, 2, 2)
 
 
+def test_reconstruct_takes_what_the_user_knows(model, model_file, tmp_path):
+    small = ["--shape", 24, 24, 24, "--quality", "draft", "-o", tmp_path / "v.tif"]
+    for options, cause in [
+        (["--measured", "0.2"], "such as diffusivity=0.15"),
+        (["--measured", "diffusivity=0,2"], "decimal point"),
+        (["--measured", "youngs_modulus=20"], "material"),
+        (["--measured", "diffusivity=0.9", "--pore", 7], "out of reach"),
+    ]:
+        refused = run("reconstruct", model_file, *small, *options)
+        assert refused.exit_code == 2 and cause in " ".join(refused.stderr.split())
+    assert run("reconstruct", model_file, *small, "--connected", 7, "--connected", 0).exit_code == 0
+    expected = napari_senn.reconstruct(model, 24, quality="draft", connected=[0, 7])
+    assert np.array_equal(tifffile.imread(tmp_path / "v.tif"), expected.labels)
+
+
 def test_a_plane_takes_several_files(section, tmp_path):
     planes = ["--xy", section, section, "--xz", section, "--yz", section, section, section]
     assert run("train", *planes, *QUICK, "-o", tmp_path / "m.senn").exit_code == 0

@@ -28,13 +28,17 @@ def test_a_saved_model_is_the_same_model(model, model_file):
 
 
 @pytest.mark.parametrize(
-    ("method", "version"), [("calibrated", 1), ("paper", 1), ("calibrated", 2)]
+    ("method", "version"), [("calibrated", 1), ("paper", 1), ("calibrated", 2), ("calibrated", 3)]
 )
 def test_a_model_of_each_format_still_opens_and_grows(method, version):
     model = load_model(Path(__file__).parent.parent / "stored" / f"{method}-format-{version}.senn")
     assert (model.method, model.voxel_size) == (method, (0.25,) * 3)
     assert [(phase.value, phase.name) for phase in model.phases] == [(0, "Pore"), (9, "Solid")]
     assert np.unique(reconstruct(model, 16, sweeps=[2, 2]).labels).tolist() == [0, 9]
+    is_earlier = method == "calibrated" and version < 3
+    assert any("earlier release" in note for note in model.notes) == is_earlier
+    if method == "calibrated":
+        assert not any("missed" in note for note in reconstruct(model, 40).notes)
 
 
 def test_nothing_is_overwritten_unasked(model, model_file):
@@ -64,6 +68,7 @@ def test_a_changed_byte_is_noticed(model_file, tmp_path):
         (lambda d: d.update(format_version=99), "newer napari-senn"),
         (lambda d: d["exemplars"]["phases"].pop(), "damaged"),
         (lambda d: d["levels"][0]["networks"]["any"][0]["weights"].reverse(), "damaged"),
+        (lambda d: d["levels"][0]["lines"].pop(), "invalid line networks"),
         (lambda d: d.pop("survey"), "damaged"),
     ],
 )

@@ -2,6 +2,7 @@ from math import ceil
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
 from napari_senn import LevelSettings, Microstructure, reconstruct, train
 from napari_senn.microstructure import finish
@@ -36,25 +37,27 @@ def test_an_event_holds_the_neighbours_at_its_step():
     assert np.array_equal(centres, image[0, y, x][:, 0])
 
 
-def test_noise_swaps_neighbours_but_never_the_centre():
-    image = np.random.default_rng(0).integers(4, size=(1, 80, 80), dtype=np.uint8)
-    unturned = symmetries(mirrors=False, quarter_turns=False)[:1]
-    events, rng = (
-        Events([image], template(4, square=False), 1, unturned, 4),
-        np.random.default_rng(1),
-    )
-    places = events.choose(4000, 1.0, rng)
-    (clean, centres), (noisy, same) = (events.read(places, rng, noise) for noise in (0.0, 0.4))
-    clean, noisy = (each.reshape(len(places), -1, 4).argmax(axis=2) for each in (clean, noisy))
-    swapped = (clean != noisy).mean(axis=1) / 0.75  # a quarter of the swaps change nothing
-    assert np.array_equal(centres, same)
-    assert np.quantile(swapped, [0.25, 0.5, 0.75]) == pytest.approx([0.2, 0.4, 0.6], abs=0.03)
+def test_a_line_network_learns_the_chances_along_its_own_axis():
+    """Along x the labels are a Markov chain, and along y and z they are independent."""
+    rng = np.random.default_rng(0)
+    rows = np.cumsum(rng.random((2, 200, 200)) < 0.2, axis=2) % 2
+    noise = rng.integers(2, size=(200, 200))
+    lines = train(xy=rows[0], xz=rows[1], yz=noise, levels=1).levels[0].lines
+
+    def chance_of_staying(line):
+        inputs = np.tile([1.0, 0.0], len(line.template))
+        hidden = np.maximum(inputs @ line.weights[0] + line.biases[0], 0)
+        return softmax(hidden @ line.weights[1] + line.biases[1])[0]
+
+    expected = [0.5, 0.5, 0.8**2 / (0.8**2 + 0.2**2)]
+    assert list(map(chance_of_staying, lines)) == pytest.approx(expected, abs=0.06)
 
 
 def test_the_networks_learn_and_report_their_loss(blobs):
     events = []
     model = train(blobs((128, 128)), levels=1, on_progress=events.append)
-    losses = [event.payload.validation for event in events if event.payload]
+    curve = [event.payload for event in events if event.payload]
+    losses = [loss.validation for loss in curve if loss.network == "level 1"]
     assert losses[-1] < losses[0] < np.log(2)  # the loss of a guess
     assert model.test_accuracy[0] > 0.85  # most test pixels are at an interface
     assert np.all(np.diff([event.fraction for event in events]) >= 0)
@@ -91,7 +94,7 @@ def test_the_paper_method_has_all_its_parts(blobs):
     model = train(section, method="paper", levels=[TINY] * 2)
     fine, coarse = (level.networks["any"] for level in model.levels)
     for phase, length in enumerate(model.survey.lengths_in("any")):
-        radius, above = ceil(length), ceil(length / 2)
+        radius, above = min(ceil(length), 7), ceil(length / 2)
         assert len(coarse[phase].template) == (2 * above + 1) ** 2 - 1
         assert np.bincount(fine[phase].template[:, 0]).tolist() == [
             (2 * radius + 1) ** 2 - 1,

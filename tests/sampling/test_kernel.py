@@ -15,10 +15,12 @@ from napari_senn.microstructure import Threads, finish
 from napari_senn.model.datatype import Level
 from napari_senn.model.fitting import network_of
 from napari_senn.model.planes import PLANES, PRINCIPAL, cut
-from napari_senn.model.templates import template
+from napari_senn.model.templates import line_template, template
 from napari_senn.sampling.batch import BATCH, locate, make_workspace
-from napari_senn.sampling.census import add_forces, arrange_views, tally_change
+from napari_senn.sampling.census import entries_per_change, list_entries
 from napari_senn.sampling.chain import Chain
+from napari_senn.sampling.cubes import CUBES, WEIGHTS, kinds_of_cubes, smoothness
+from napari_senn.sampling.gibbs import gain_of_change
 from napari_senn.sampling.grid import distances, labels_of, make_grid, set_label
 from napari_senn.sampling.lattices import find_lattices
 from napari_senn.sampling.networks import evaluate
@@ -49,12 +51,18 @@ def test_the_kernel_gives_scikit_learns_probabilities(
     rng, paper = np.random.default_rng(0), sharpness is None
     channels = np.uint8([blobs((11, 20, 23), range(phases), 1.0, seed) for seed in (0, 1)])
     templates = [template(r, square=paper, coarse_radius=2 if paper else None) for r in radii]
-    classifiers = [MLPClassifier(hidden, learning_rate_init=0.02, random_state=0) for _ in radii]
-    for classifier, points in zip(classifiers, templates, strict=True):
+
+    def fitted(points, layers):
+        classifier = MLPClassifier(layers, learning_rate_init=0.02, random_state=0)
         inputs = rng.random((40, len(points) * phases))
-        classifier.partial_fit(inputs, np.arange(40) % phases, classes=range(phases))
+        return classifier.partial_fit(inputs, np.arange(40) % phases, classes=range(phases))
+
+    classifiers = [fitted(points, hidden) for points in templates]
     networks = tuple(network_of(c, t, 1.0) for c, t in zip(classifiers, templates, strict=True))
-    level = Level({"any": networks}, dict.fromkeys(planes, "any"), None)
+    line = line_template(radii[0])
+    by_axis = [] if paper else [fitted(line, hidden[:1]) for _ in "zyx"]
+    lines = tuple(network_of(classifier, line, 1.0) for classifier in by_axis)
+    level = Level({"any": networks}, dict.fromkeys(planes, "any"), None, lines)
 
     voxels = rng.integers(channels.shape[1:], size=(BATCH - 1, 3))
     padded = np.pad(channels, [(0, 0)] + [(9, 9)] * 3, "wrap" if periodic else "reflect")
@@ -63,12 +71,17 @@ def test_the_kernel_gives_scikit_learns_probabilities(
         z, y, x = np.moveaxis(voxels[:, None] + 9 + PLANES[plane].in_volume(points[:, 1:]), -1, 0)
         inputs = np.eye(phases)[padded[points[:, 0], z, y, x]].reshape(len(voxels), -1)
         each.append(classifier.predict_proba(inputs - 1 / phases))
-    expected = np.mean(each, 0) if paper else softmax(sharpness * np.log(each).mean(0), axis=1)
+    logits = np.log(np.mean(each, 0)) if paper else sharpness * np.log(each).mean(0)
+    for classifier, axis in zip(by_axis, np.eye(3, dtype=int), strict=False):
+        z, y, x = np.moveaxis(voxels[:, None] + 9 + np.outer(line[:, 2], axis), -1, 0)
+        inputs = np.eye(phases)[padded[0, z, y, x]].reshape(len(voxels), -1)
+        logits -= classifier.predict_log_proba(inputs - 1 / phases) / 2
+    expected = softmax(logits, axis=1)
     assert expected.std(axis=0).max() > 0.005
 
     grid = make_grid(channels[0], 9, periodic=periodic, coarser=channels[1])
     packed = pack_networks(level, grid, sharpness)
-    work = make_workspace(packed.widths.max(), packed.points.max())
+    work = make_workspace(packed.widths.max(), packed.points.max(), 1)
     work.positions[: len(voxels)] = distances(grid, voxels + 9)
     locate(grid, work, len(voxels))
     evaluate(grid.cells, packed, work, len(voxels))
@@ -118,28 +131,57 @@ def test_a_volume_is_counted_as_its_own_sections_are(quick_levels, periodic):
     assert np.all(np.abs(np.log(found[3::2, :, 0] / found[4::2, :, 0])) > 0.5)
 
 
+def sum_over_cubes(volume, weights):
+    corners = [np.roll(volume, np.negative(c), (0, 1, 2)) for c in product((0, 1), repeat=3)]
+    total = 0.0
+    for phase, table in enumerate(weights):
+        numbers = sum((corner == phase) << bit for bit, corner in enumerate(corners))
+        total += np.bincount(numbers.ravel(), minlength=CUBES) @ table
+    return total
+
+
 @pytest.mark.parametrize("depth", [0, 1])
 @pytest.mark.parametrize("periodic", [True, False])
-def test_tallies_and_forces_agree_with_counting_afresh(model, blobs, periodic, depth):
-    """A force is the change in the sum over all that is counted, so sampling is truly Gibbs."""
+def test_the_gain_of_a_change_agrees_with_counting_afresh(model, blobs, periodic, depth):
+    """It is the change in one sum over the whole volume, so the chain has a distribution."""
     rng = np.random.default_rng(0)
-    chain = chain_on(model, np.uint8(blobs((50, 51, 52), range(3), 3)), periodic, depth)
-    grid, census, feedback = chain.grid, chain.census, chain.feedback
-    watched, work = feedback.gains > 0, make_workspace(1, 1)
-    feedback.forces[: len(watched)] = rng.standard_normal(len(watched)) * watched
-    arrange_views(census, feedback.forces, feedback.views)
-    counts = finish(chain.count())
-    for voxel in [(0, 0, 0), (49, 1, 51), *rng.integers(50, size=(20, 3))]:
+    chain = chain_on(model, np.uint8(blobs((50, 51, 52), range(3), 1.5)), periodic, depth)
+    grid, census, feedback, cubes = chain.grid, chain.census, chain.feedback, chain.potentials.cubes
+    watched, work = feedback.gains > 0, make_workspace(1, 1, entries_per_change(census))
+    feedback.forces[:] = rng.standard_normal(len(watched)) * watched
+    cubes[:] = rng.standard_normal(cubes.shape) * periodic  # the sum below wraps round
+    counts, in_cubes = finish(chain.count()), sum_over_cubes(chain.volume, cubes)
+    for voxel in [(0, 0, 0), (49, 1, 51), *rng.integers(50, size=(10, 3))]:
         work.positions[0] = position = distances(grid, np.add(voxel, grid.halo))
-        old, work.scores[:] = int(grid.cells[position]), 0
-        new, before = (old + 1) % 3, counts.copy()
+        new, before = (
+            (int(grid.cells[position]) + 1) % 3,
+            counts @ feedback.forces.astype(float) + in_cubes,
+        )
         locate(grid, work, 1)
-        add_forces(grid, census, feedback.forces, feedback.views, work, 1)
-        tally_change(grid, census, work, 0, new, counts)
+        list_entries(grid, census, work, 0, new)
+        gain = gain_of_change(grid, feedback, chain.potentials, work, position, new)
+        np.add.at(counts, work.gained, 1)
+        np.add.at(counts, work.lost, -1)
         set_label(grid, position, new)
         assert np.array_equal(counts[watched], finish(chain.count())[watched])
-        gain = (counts - before) @ feedback.forces[: len(watched)]
-        assert work.scores[new] - work.scores[old] == pytest.approx(gain, abs=1e-3)
+        in_cubes = sum_over_cubes(chain.volume, cubes)
+        assert gain == pytest.approx(
+            counts @ feedback.forces.astype(float) + in_cubes - before, abs=1e-3
+        )
+
+
+def test_there_are_fourteen_kinds_of_cube_and_each_has_a_weight():
+    kinds, sizes = np.unique(kinds_of_cubes(), return_counts=True)
+    assert kinds.tolist() == list(WEIGHTS)
+    assert sorted(sizes) == [2, 2, 6, 6, 8, 8, 16, 16, 24, 24, 24, 24, 48, 48]
+
+
+def test_the_cubes_count_for_smooth_phases_and_not_for_noise(blobs, quick_levels):
+    speckle = np.random.default_rng(0).random((128, 128)) < 0.3
+    section = np.where(blobs((128, 128), width=6), 2, speckle)
+    first, _, grains = smoothness(train(section, levels=quick_levels[:1]).levels[0].targets)
+    assert smoothness(train(speckle, levels=quick_levels[:1]).levels[0].targets).max() < 0.05
+    assert grains > 0.95 and first < 0.5
 
 
 @given(st.tuples(*[st.integers(2, 60)] * 3), st.integers(0, 99))

@@ -111,9 +111,9 @@ def test_eight_phases_keep_their_fractions(blobs, quick_levels):
     assert volume.fractions == pytest.approx(model.fractions, rel=0.03)
 
 
-def test_an_anisotropic_material_is_rebuilt_along_the_right_axes():
+def test_an_anisotropic_material_is_rebuilt_along_the_right_axes(quick_levels):
     material = sample_material("anode")
-    volume = reconstruct(train(**material.sections), 64)
+    volume = reconstruct(train(**material.sections, levels=quick_levels), 64)
     found, real = ([unlike(v.indices, axis) for axis in range(3)] for v in (volume, material.truth))
     assert real[2] > 1.8 * real[0]
     assert found == pytest.approx(real, rel=0.08)

@@ -1,6 +1,6 @@
 import pytest
 
-from napari_senn.sampling.schedule import ReconstructionSettings
+from napari_senn.sampling.settings import ReconstructionSettings
 from napari_senn.study import estimate as module
 from napari_senn.study.plan import StudySettings
 

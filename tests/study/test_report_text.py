@@ -20,7 +20,7 @@ from napari_senn.plots.cube import draw_cube
 from napari_senn.plots.slices import draw_slices
 from napari_senn.properties import EffectiveProperty
 from napari_senn.properties.result import Quantity
-from napari_senn.sampling.schedule import ReconstructionSettings
+from napari_senn.sampling.settings import ReconstructionSettings
 from napari_senn.study import pictures
 from napari_senn.study.findings import Findings
 from napari_senn.study.folder import StudyFolder

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -164,3 +165,24 @@ def test_a_study_of_format_1_still_resumes(tmp_path):
     report = run_study(model, folder, count=2, shape=12, seed=3)
     assert kept.items() < stamps(folder).items()
     assert "Volume fraction" in report.read_text("utf-8")
+    assert "This study mixes two samplers" in report.read_text("utf-8")
+
+
+def test_a_study_of_one_sampler_does_not_speak_of_two(study):
+    assert "sampler" not in (study / "report.html").read_text("utf-8")
+
+
+def test_a_measurement_is_met_and_marked_as_fitted_and_cannot_change_on_resuming(model, tmp_path):
+    box = {"shape": 32, "quality": "draft", "connected": 7}
+    free = napari_senn.effective_property(napari_senn.reconstruct(model, **box), "diffusivity")
+    wanted = round(float(1.2 * free.tensor.trace() / 3), 4)
+    options = {"count": 1, "descriptors": False, **box}
+    page = run_study(model, tmp_path, measured={"diffusivity": wanted}, **options).read_text(
+        "utf-8"
+    )
+    mean = pd.read_csv(tmp_path / "predictions.csv").set_index("direction").value["mean"]
+    assert mean == pytest.approx(wanted, rel=0.05)
+    assert "Diffusivity (fitted)" in page and "is no prediction" in page
+    assert f"--connected 7 --measured diffusivity={wanted}" in re.sub("<[^>]*>", "", page)
+    with pytest.raises(InputError, match="measured was"):
+        run_study(model, tmp_path, **options)

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from PIL import Image
+from qtpy.QtCore import Qt
 
-from napari_senn import load_model, read, reconstruct, train, write
+from napari_senn import effective_property, load_model, read, reconstruct, train, write
+from napari_senn.project.growth import growth_of
 from napari_senn.widgets.view import recording
 from napari_senn.widgets.view.cuts import CORNER, SLICES, WHOLE
 
@@ -25,6 +27,24 @@ def start_endless_run(user, grower):
     user.click(grower.reconstruct_button, wait=False)
     user.qtbot.waitUntil(lambda: len(user.viewer.layers) > count, timeout=120_000)
     grower.sweeps.value = ""
+
+
+def test_what_the_user_knows_reaches_the_volume_and_the_study(user, grower, model):
+    known, box = grower.known, {"shape": (33, 40, 48), "quality": "draft", "connected": 7}
+    grower.quality.value = "draft"
+    known.connected.item(1).setCheckState(Qt.CheckState.Checked)
+    known.measured.value = "permeability"
+    assert known.fold.isExpanded() and known.value.label == "Value (m²)"
+    assert "Cannot read ''" in user.click(grower.reconstruct_button)
+
+    known.measured.value = "diffusivity"
+    free = effective_property(reconstruct(model, **box), "diffusivity").tensor.trace() / 3
+    user.type(known.value, f"{1.1 * free:.4f}")
+    user.click(grower.reconstruct_button)
+    expected = reconstruct(model, **box, measured={"diffusivity": round(1.1 * free, 4)})
+    assert np.array_equal(user.viewer.layers["Volume, seed 0"].data, expected.indices + 1)
+    assert growth_of(user.project, user.project.volume).fitted == "diffusivity"
+    assert user.go("Study").informed_box() == grower.informed_box()
 
 
 def test_kept_levels_fill_the_same_box_and_samples_match_the_api(

@@ -14,7 +14,7 @@ from ..model.source import Source
 from ..model.summary import summary_of
 from ..model.training import training_job
 from ..samples import sample_material
-from ..sampling.schedule import ReconstructionSettings
+from ..sampling.settings import ReconstructionSettings
 from ..study.plan import StudySettings, make_plan
 from .study import run_and_tell
 from .terminal import PATH, print_notes, run_with_progress

@@ -1,6 +1,7 @@
 """``napari-senn reconstruct``."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -8,8 +9,11 @@ from .. import io
 from ..io.atomic import check_destination
 from ..model import load_model
 from ..model.level_text import whole_numbers
+from ..properties import read_materials
+from ..sampling.measurement import Measurement
 from ..sampling.reconstruction import reconstruction_job
-from ..sampling.schedule import BOUNDARIES, QUALITIES, ReconstructionSettings
+from ..sampling.settings import BOUNDARIES, QUALITIES, ReconstructionSettings
+from .pore import pore_option
 from .terminal import (
     PATH,
     output_option,
@@ -34,7 +38,7 @@ quality_option = click.option(
     type=click.Choice(list(QUALITIES)),
     default=ReconstructionSettings.quality,
     show_default=True,
-    help="draft is about three times as fast, and best four times as slow.",
+    help="draft is about three times as fast, and best three times as slow.",
 )
 boundary_option = click.option(
     "--boundary",
@@ -53,6 +57,40 @@ tolerance_option = click.option(
     show_default=True,
     help="The paper's method stops a level once a sweep changes at most this share of voxels.",
 )
+free_running_option = click.option(
+    "--free-running",
+    is_flag=True,
+    help="The paper's method does not hold the fractions. The minority phases then shrink away.",
+)
+connected_option = click.option(
+    "--connected",
+    type=int,
+    multiple=True,
+    metavar="VALUE",
+    help="The label value of a phase that is one piece. Repeat it for several.",
+)
+
+
+def _measurement(
+    _context: click.Context, _option: object, texts: tuple[str, ...]
+) -> Measurement | None:
+    if len(texts) > 1 or not all("=" in text for text in texts):
+        raise click.BadParameter("Give one property and its value, such as diffusivity=0.15.")
+    return Measurement.from_text(*texts[0].split("=", 1)) if texts else None
+
+
+measured_option = click.option(
+    "--measured",
+    multiple=True,  # so that a second one is refused, and does not replace the first
+    metavar="PROPERTY=NUMBER",
+    callback=_measurement,
+    help="A value for the volumes to meet: diffusivity (D/D0), tortuosity, formation_factor, "
+    "permeability (m², or voxel² without a voxel size) or youngs_modulus (GPa).",
+)
+
+
+def volume_settings(sweeps: str | None, **options: Any) -> ReconstructionSettings:
+    return ReconstructionSettings(sweeps=whole_numbers(sweeps) if sweeps else None, **options)
 
 
 @click.command()
@@ -63,30 +101,25 @@ tolerance_option = click.option(
 @boundary_option
 @sweeps_option
 @tolerance_option
+@free_running_option
+@connected_option
+@measured_option
+@pore_option("The pore's label value, for --measured. Repeat it for several.")
+@click.option("--materials", type=PATH, help="A materials table, for a measured Young's modulus.")
 @threads_option
 @output_option("The TIFF file to write.")
 @overwrite_option
 def command(
     model: Path,
-    shape: tuple[int, int, int],
-    seed: int,
-    quality: str,
-    boundary: str,
-    sweeps: str | None,
-    tolerance: float,
+    materials: Path | None,
     threads: int | None,
     output: Path,
     overwrite: bool,
+    **volume: Any,
 ) -> None:
     """Grow a volume from a MODEL."""
-    settings = ReconstructionSettings(
-        shape=shape,
-        seed=seed,
-        quality=quality,
-        boundary=boundary,
-        sweeps=whole_numbers(sweeps) if sweeps else None,
-        tolerance=tolerance,
-    )
+    table = None if materials is None else read_materials(materials)
+    settings = volume_settings(materials=table, **volume)
     check_destination(output, overwrite=overwrite)
     made = run_with_progress(reconstruction_job(load_model(model), settings, threads))
     io.write(output, made.volume, overwrite=overwrite)

@@ -6,10 +6,8 @@ from typing import Any
 import click
 
 from ..model import load_model
-from ..model.level_text import whole_numbers
 from ..properties import PROPERTIES, read_materials
 from ..properties.specimen import pore_guess_note
-from ..sampling.schedule import ReconstructionSettings
 from ..study.estimate import estimate
 from ..study.plan import Plan, StudySettings, default_properties, make_plan
 from ..study.running import FinishedStudy, study_job
@@ -17,10 +15,14 @@ from .pore import Pore, pore_option
 from .reading import VoxelSize, read_image, voxel_size_option
 from .reconstruct import (
     boundary_option,
+    connected_option,
+    free_running_option,
+    measured_option,
     quality_option,
     shape_option,
     sweeps_option,
     tolerance_option,
+    volume_settings,
 )
 from .terminal import (
     PATH,
@@ -41,6 +43,9 @@ from .terminal import (
 @boundary_option
 @sweeps_option
 @tolerance_option
+@free_running_option
+@connected_option
+@measured_option
 @click.option("--reference", type=PATH, help="A real 3D volume.  [default: the training sections]")
 @voxel_size_option
 @click.option(
@@ -65,7 +70,6 @@ from .terminal import (
 def command(
     model: Path,
     count: int,
-    sweeps: str | None,
     reference: Path | None,
     voxel_size: VoxelSize,
     descriptors: bool,
@@ -83,7 +87,7 @@ def command(
     """
     settings = StudySettings(
         count=count,
-        volume=ReconstructionSettings(sweeps=whole_numbers(sweeps) if sweeps else None, **volume),
+        volume=volume_settings(**volume),
         descriptors=descriptors,
         properties=tuple(name for name in properties or default_properties(pore) if name != "none"),
         pore=pore,

@@ -17,6 +17,10 @@ _MOST_AREAS = 30  # a section that falls further short cannot tell by how much
 _ELONGATION = 1.2
 _FEATURES_PER_EDGE = 3.0  # correlation lengths that a box's edge should hold
 _EDGE_STEP = 32
+EARLIER_RELEASE = (
+    "An earlier release trained this model. Its volumes match the sections, but their properties "
+    "are less accurate than a new model's. Train again on the same sections."
+)
 
 
 @dataclass(frozen=True)

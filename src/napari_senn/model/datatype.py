@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..microstructure import Phase
-from .advice import BoxAdvice, box_advice, training_notes
+from .advice import EARLIER_RELEASE, BoxAdvice, box_advice, training_notes
 from .exemplars import Exemplars
 from .settings import TrainingSettings
 from .source import Source
@@ -41,6 +41,8 @@ class Level:
     networks: Mapping[str, tuple[Network, ...]]  # by source of sections
     planes: Mapping[str, str]  # the source whose networks serve each plane
     targets: Targets | None  # None without calibration
+    # Along z, y and x. The published method has none, nor have model formats 1 and 2.
+    lines: tuple[Network, ...] = ()
 
     @property
     def test_accuracy(self) -> float:
@@ -91,9 +93,14 @@ class Model:
         return tuple(level.test_accuracy for level in reversed(self.levels))
 
     @property
+    def predates_lines(self) -> bool:
+        """Whether it is a calibrated model of format 1 or 2, which is sampled less accurately."""
+        return self.settings.recipe.calibrated and not all(each.lines for each in self.levels)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Reasons not to trust the model, each with its remedy. Empty if none was found."""
-        return training_notes(self.survey, self.phases)
+        return training_notes(self.survey, self.phases) + (EARLIER_RELEASE,) * self.predates_lines
 
     def advise_on_box(self, shape: Sequence[int]) -> BoxAdvice | None:
         """None if a box of this shape is large enough for the features."""

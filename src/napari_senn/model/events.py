@@ -27,6 +27,7 @@ class Events:
         self._images, self._step, self.phase_count = images, step, phase_count
         self._pixels = np.concatenate([image.reshape(-1) for image in images])
         self._reach = int(np.abs(template[:, 1:]).max()) * step
+        self._is_line = not template[:, 1].any()
         self._turned = np.repeat(template[None], len(symmetries), axis=0)
         self._turned[:, :, 1:] = template[:, 1:] @ symmetries * step
 
@@ -38,7 +39,7 @@ class Events:
         """Up to ``limit`` different places in random order, where the template fits.
 
         Events deep inside a phase teach little, so only ``interior_share`` of them are kept. The
-        choice never looks at the centre, so the conditional to be learnt stays the same.
+        choice looks only at points of the template, so the conditional to be learnt stays the same.
         """
         total = sum(image[0].size for image in self._images)
         share = min(limit / interior_share / total, 1.0)
@@ -49,7 +50,8 @@ class Events:
                 self._room(image) & (rng.random((height, width), np.float32) < share)
             )
             pixels = image[0].reshape(-1)
-            around = np.array([pixels[at + self._step * way] for way in (-1, 1, -width, width)])
+            nearest = (-1, 1) if self._is_line else (-1, 1, -width, width)
+            around = np.array([pixels[at + self._step * away] for away in nearest])
             at = at[(around != around[0]).any(axis=0) | (rng.random(len(at)) < interior_share)]
             found.append(np.column_stack(np.broadcast_arrays(start + at, width, height * width)))
             start += image.size
@@ -57,19 +59,11 @@ class Events:
         return places[rng.permutation(len(places))[:limit]]
 
     def read(
-        self, places: Places, rng: np.random.Generator, noise: float = 0.0
+        self, places: Places, rng: np.random.Generator
     ) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        """One-hot neighbours less their mean, each turned at random, and the centres.
-
-        On average a share ``noise`` of the neighbours is swapped for those of another event. The
-        share varies from event to event, between none and twice that.
-        """
+        """One-hot neighbours less their mean, each turned at random, and the centres."""
         turns = rng.integers(len(self._turned), size=len(places))
         labels = _neighbours(self._pixels, places, self._turned, turns)
-        if noise:
-            shares = rng.integers(1 + round(2 * noise * 255), size=(len(labels), 1), dtype=np.uint8)
-            swapped = rng.integers(255, size=labels.shape, dtype=np.uint8) < shares
-            labels += swapped * (np.roll(labels, 1, axis=0) - labels)
         one_hot = np.eye(self.phase_count, dtype=np.float32) - np.float32(1 / self.phase_count)
         return one_hot.take(labels, axis=0).reshape(len(places), -1), self._pixels[places[:, 0]]
 

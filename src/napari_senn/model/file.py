@@ -21,7 +21,8 @@ from .survey import Survey
 from .targets import Targets
 
 FORMAT = "napari-senn model"
-FORMAT_VERSION = 2  # format 1 differs only in having no chords along diagonals
+# Format 2 has no line networks, and format 1 has no chords along diagonals either.
+FORMAT_VERSION = 3
 _DOCUMENT = "model.json"
 _LARGEST = 4 << 30  # bytes, unpacked
 DAMAGE = (
@@ -118,11 +119,12 @@ def _source_in(source: dict[str, Any]) -> Source:
 
 
 def _level_in(level: dict[str, Any]) -> Level:
-    networks = {
-        source: tuple(
-            Network(n["template"], tuple(n["weights"]), tuple(n["biases"]), n["test_accuracy"])
-            for n in listed
-        )
-        for source, listed in level["networks"].items()
-    }
-    return Level(networks, level["planes"], level["targets"] and Targets(**level["targets"]))
+    networks = {source: tuple(map(_network_in, each)) for source, each in level["networks"].items()}
+    targets = level["targets"] and Targets(**level["targets"])
+    lines = tuple(map(_network_in, level.get("lines", ())))
+    return Level(networks, level["planes"], targets, lines)
+
+
+def _network_in(network: dict[str, Any]) -> Network:
+    weights, biases = tuple(network["weights"]), tuple(network["biases"])
+    return Network(network["template"], weights, biases, network["test_accuracy"])

@@ -10,7 +10,7 @@ from threadpoolctl import ThreadpoolController
 from ..microstructure import InputError, Job, Progress
 from .datatype import Loss, Network
 from .events import Events, Places
-from .settings import TrainingSettings
+from .settings import LevelSettings, Recipe
 from .templates import Template
 
 SPLIT = (0.7, 0.2, 0.1)  # training, validation, test
@@ -31,13 +31,11 @@ def fit_job(
     name: str,
     events: Events,
     template: Template,
-    settings: TrainingSettings,
-    depth: int,
+    recipe: Recipe,
+    expert: LevelSettings,
     rng: np.random.Generator,
 ) -> Job[Network]:
     """Train by Adam, and keep the running average of the weights that validated best."""
-    recipe, expert = settings.recipe, settings.at_depth(depth)
-    noise = recipe.finest_noise if depth == 0 else 0.0
     places = events.choose(recipe.events, recipe.interior_share, rng)
     if len(places) < _FEWEST_EVENTS:
         raise InputError(
@@ -60,7 +58,7 @@ def fit_job(
     chunk = max(batches, 1) * batch
     steps = -(-total // chunk)
     checked = min(_CHECKED_EVENTS, 4 * _INPUTS_PER_STEP // events.input_size)
-    check_inputs, check_centres = events.read(validation[:checked], rng, noise)
+    check_inputs, check_centres = events.read(validation[:checked], rng)
     classes, blas = np.arange(events.phase_count), ThreadpoolController()
 
     averaged = best = None
@@ -70,7 +68,7 @@ def fit_job(
         point = None
         # Threads only slow matrices this small, and would make the weights depend on the machine.
         with blas.limit(limits=1):
-            classifier.partial_fit(*events.read(chosen, rng, noise), classes=classes)
+            classifier.partial_fit(*events.read(chosen, rng), classes=classes)
             averaged = _blend(
                 averaged, classifier, max(_AVERAGING * _CHECKS / steps, 1 / (step + 1))
             )

@@ -89,7 +89,6 @@ class Recipe:
     events: int  # the most that one network draws
     visits: int  # events times epochs
     interior_share: float  # of the events far from any interface, the share that is kept
-    finest_noise: float  # the share of neighbours that are false while the finest level learns
     calibrated: bool  # logits are summed and corrected by feedback; otherwise the paper's mean
 
 
@@ -106,22 +105,20 @@ RECIPES = {
         events=400_000,
         visits=800_000,
         interior_share=0.15,
-        finest_noise=0.4,
         calibrated=True,
     ),
     "paper": Recipe(
         network_per_phase=True,
         gaussian_pyramid=True,
         square_template=True,
-        radius_range=(1, 16),
+        radius_range=(1, 7),
         level_range=(2, 3),
-        hidden_layers=(128, 64, 32),
+        hidden_layers=(64, 32),
         learning_rate=1e-3,
         batch_size=200,
-        events=40_000,
-        visits=84_000,
+        events=300_000,
+        visits=600_000,
         interior_share=1.0,
-        finest_noise=0.0,
         calibrated=False,
     ),
 }

@@ -60,7 +60,11 @@ def _check_level(level: Level, count: int, channels: int) -> None:
     _require(all(level.networks[source] for source in level.planes.values()), "networks")
     networks = [network for listed in level.networks.values() for network in listed]
     _require(len({tuple(map(len, network.biases)) for network in networks}) == 1, "networks")
-    for network in networks:
+    _require(len(level.lines) in (0, 3), "line networks")
+    for line in level.lines:
+        widths = [len(bias) for bias in line.biases]
+        _require(widths == [len(networks[0].biases[0]), count], "line networks")
+    for network in (*networks, *level.lines):
         _check_network(network, count, channels)
     if level.targets is not None:
         _check_targets(level.targets, count)

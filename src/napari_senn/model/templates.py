@@ -17,6 +17,11 @@ def template(radius: int, *, square: bool, coarse_radius: int | None = None) -> 
     return np.array(points, np.int64)
 
 
+def line_template(radius: int) -> Template:
+    """The centre's own row."""
+    return np.array([(0, 0, column) for column in range(-radius, radius + 1) if column], np.int64)
+
+
 def symmetries(*, mirrors: bool, quarter_turns: bool) -> NDArray[np.int64]:
     """2 × 2 matrices for the ways in which a section may be turned, the half turn always."""
     signs = [(1, 1), (-1, -1), *([(1, -1), (-1, 1)] if mirrors else [])]

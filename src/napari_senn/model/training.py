@@ -19,6 +19,7 @@ from .targets import measure_targets
 from .templates import symmetries
 
 _SURVEY_SHARE = 0.05
+_LINES_COST = 12
 _MOST_PIXELS = 20_000_000  # of one source, that its networks draw from
 
 
@@ -98,6 +99,7 @@ def training_job(
 def learning_job(exemplars: Exemplars, settings: TrainingSettings) -> Job[Model]:
     # scikit-learn takes a second to import, which reconstructing need not wait for.
     from .fitting import fit_job
+    from .lines import lines_job
 
     check_sizes(exemplars, settings.binning)
     recipe, phase_count = settings.recipe, len(exemplars.phases)
@@ -110,7 +112,10 @@ def learning_job(exemplars: Exemplars, settings: TrainingSettings) -> Job[Model]
         pyramids[source] = yield from _pyramid_job(exemplars, source, settings, len(layouts), rng)
 
     # Each network takes a fixed time and a time in proportion to its inputs.
-    costs = [50 + len(t) for each in layouts[::-1] for ts in each.templates.values() for t in ts]
+    costs = []
+    for layout in reversed(layouts):
+        planes = [50 + len(each) for listed in layout.templates.values() for each in listed]
+        costs += planes + [_LINES_COST * len(planes)] * recipe.calibrated
     marks = iter(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * np.cumsum(costs) / sum(costs))
     done, levels = _SURVEY_SHARE, []
     for depth, layout in reversed(list(enumerate(layouts))):
@@ -124,14 +129,21 @@ def learning_job(exemplars: Exemplars, settings: TrainingSettings) -> Job[Model]
                 name += "" if source == ANY else f", {source.removeprefix(f'{ANY} ')}"
                 name += f", {phase.name}" if recipe.network_per_phase else ""
                 events = Events(pyramids[source][depth], template, step, turns, phase_count)
-                job = fit_job(name, events, template, settings, depth, rng)
+                job = fit_job(name, events, template, recipe, settings.at_depth(depth), rng)
                 fitted.append((yield from portion(job, done, done := float(next(marks)))))
             networks[source] = tuple(fitted)
-        targets = None
+        level = Level(networks, layout.planes, None)
         if recipe.calibrated:
+            images = {source: pyramids[source][depth] for source in layout.templates}
+            name = f"level {len(layouts) - depth}"
+            lines = lines_job(name, level, images, settings, depth, rng)
             nine = len(layout.planes) == 9
-            targets = measure_targets(exemplars, survey.fractions, depth, settings.binning, nine)
-        levels.append(Level(networks, layout.planes, targets))
+            level = replace(
+                level,
+                lines=(yield from portion(lines, done, done := float(next(marks)))),
+                targets=measure_targets(exemplars, survey.fractions, depth, settings.binning, nine),
+            )
+        levels.append(level)
     return Model(settings, exemplars, survey, tuple(reversed(levels)))
 
 

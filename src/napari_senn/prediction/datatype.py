@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..microstructure import check_choice
 from ..properties import PROPERTIES
-from ..sampling.schedule import QUALITIES, ReconstructionSettings
+from ..sampling.settings import QUALITIES, ReconstructionSettings
 
 CONFIDENCE = 0.90
 MEAN = "mean"
@@ -22,6 +22,7 @@ class Growth:
     voxel_size: tuple[float, ...] | None  # µm
     quality: str = ReconstructionSettings.quality
     has_own_sweeps: bool = False
+    by_earlier_sampler: bool = False
     fitted: str | None = None
 
     def __post_init__(self) -> None:

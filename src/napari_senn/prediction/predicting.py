@@ -10,7 +10,7 @@ from ..model import Model
 from ..properties import AXES, EffectiveProperty, PropertySettings, solve_alike_job
 from ..properties.materials import AnyMaterials, as_materials
 from ..properties.specimen import guessed_pore, pore_guess_note
-from ..sampling.schedule import ReconstructionSettings
+from ..sampling.settings import ReconstructionSettings
 from .combining import range_of
 from .constants import CONSTANTS
 from .datatype import MEAN, Growth, Prediction
@@ -107,6 +107,8 @@ def prediction_of(
 def _why_uncalibrated(model: Model, growth: Growth) -> str:
     if not model.settings.recipe.calibrated:
         return "the paper's method"
+    if model.predates_lines or growth.by_earlier_sampler:
+        return "the models and volumes of an earlier release"
     if growth.has_own_sweeps:
         return "sweeps that were set by hand"
     return "draft quality" if growth.quality == "draft" else ""

@@ -82,6 +82,8 @@ def basis_of(project: Project, step: str) -> dict[str, str]:
     else:
         inputs = {"the model": trained and trained.key, BOX: _choices(project, "box")}
         inputs[SETTINGS] = _choices(project, step.lower())
+        if trained and project.choices.get("box.measured"):
+            inputs |= _said_of(project.setups[trained.setup])
         if step == "Study" and trained:
             setup = project.setups[trained.setup]
             inputs |= _said_of(setup) | {"the names": [phase.name for phase in setup.phases]}

@@ -23,13 +23,16 @@ class Workspace(NamedTuple):
     front: Floats  # [voxel, widest layer]
     back: Floats
     changes: Integers  # of label, along one voxel's template
+    gained: Integers  # entries of the census, for one change of label
+    lost: Integers
 
 
-def make_workspace(widest_layer: int, most_points: int) -> Workspace:
+def make_workspace(widest_layer: int, most_points: int, entries: int) -> Workspace:
     sizes = (FEW, FEW, widest_layer, widest_layer)
     scores, logits, front, back = (aligned(BATCH * size) for size in sizes)
     positions, changes = (np.zeros(n, np.int64) for n in (LAYOUTS * BATCH, 2 * most_points + 2))
-    return Workspace(positions, scores, logits, front, back, changes)
+    gained, lost = np.zeros((2, entries), np.int64)
+    return Workspace(positions, scores, logits, front, back, changes, gained, lost)
 
 
 def aligned(length: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The statistics that calibration watches, as counts in one table, and their pull on a voxel.
+"""The statistics that calibration watches, as counts in one table, and how a voxel changes them.
 
 The table holds the voxels of each phase, then each motif's patterns, then for each direction and
 phase the chords of each length. Lengths 0 and ``longest`` collect what is not watched. In a box
@@ -14,15 +14,15 @@ from numpy.typing import NDArray
 
 from ..microstructure.compiling import inlined, kernel
 from ..model.targets import POINTS
-from .batch import BATCH, Floats, Integers, Workspace
+from .batch import BATCH, Integers, Workspace
 from .grid import Grid, index_in
-from .intrinsics import FEW, SPAN, add_at, add_few, at, matches, put
+from .intrinsics import SPAN, add_at, at, matches, put
 
 Counts = NDArray[np.int32]
 
 
 class Census(NamedTuple):
-    """Where things are in the table. With no motifs, nothing is calibrated."""
+    """Where things are in the table. With no motifs, only the fractions are watched."""
 
     phases: int
     base: int  # the values that a cell may hold, the fence included
@@ -65,72 +65,40 @@ def _joined(phase: int, run: tuple[int, int], census: Census) -> int:
     return run[1] * ((run[0] == phase) | (run[0] == census.phases))
 
 
-@kernel
-def add_forces(
-    grid: Grid, census: Census, forces: Floats, views: Floats, work: Workspace, count: int
-) -> None:
-    """Add to each phase's score the forces on all that the voxel would then be part of."""
-    cells, base, scores, phases = grid.cells, census.base, work.scores, census.phases
-    for voxel in range(count):
-        add_few(scores, voxel * FEW, forces, 0)
-    for motif in range(len(census.motifs)):
-        centres = at(census.layouts, motif) * BATCH
-        for point in range(POINTS):
-            own = at(census.motifs, motif * POINTS + point) - grid.fenced
-            a = at(census.motifs, motif * POINTS + (point + 1) % POINTS) - own
-            b = at(census.motifs, motif * POINTS + (point + 2) % POINTS) - own
-            c = at(census.motifs, motif * POINTS + (point + 3) % POINTS) - own
-            view = (motif * POINTS + point) * base**3
-            for voxel in range(count):
-                here = at(work.positions, centres + voxel)
-                code = (at(cells, here + a) * base + at(cells, here + b)) * base + at(
-                    cells, here + c
-                )
-                add_few(scores, voxel * FEW, views, (view + code) * base)
-    for direction in range(len(census.steps)):
-        step, centres = at(census.steps, direction), at(census.step_layouts, direction) * BATCH
-        for voxel in range(count):
-            here = at(work.positions, centres + voxel) + grid.fenced
-            behind, ahead = _run(cells, here, -step, census), _run(cells, here, step, census)
-            for phase in range(phases):
-                row = _chord_row(census, direction, phase)
-                left, right = _joined(phase, behind, census), _joined(phase, ahead, census)
-                whole = at(forces, row + min(left + right + 1, census.longest))
-                add_at(
-                    scores,
-                    voxel * FEW + phase,
-                    whole - at(forces, row + left) - at(forces, row + right),
-                )
+def entries_per_change(census: Census) -> int:
+    return 1 + POINTS * len(census.motifs) + 3 * len(census.steps)
 
 
 @kernel
-def tally_change(
-    grid: Grid, census: Census, work: Workspace, voxel: int, new: int, counts: Counts
-) -> None:
-    """Add to ``counts`` what giving a voxel of the batch a new label will change."""
-    cells, base = grid.cells, census.base
-    old = at(cells, at(work.positions, voxel))
-    add_at(counts, old, -1)
-    add_at(counts, new, 1)
+def list_entries(grid: Grid, census: Census, work: Workspace, voxel: int, new: int) -> None:
+    """Fill ``work.gained`` and ``work.lost``: the counts that rise and fall by one if a voxel of
+    the batch takes a new label.
+    """
+    cells, base, gained, lost = grid.cells, census.base, work.gained, work.lost
+    old, listed = at(cells, at(work.positions, voxel)), 1
+    put(gained, 0, new)
+    put(lost, 0, old)
     for motif in range(len(census.motifs)):
         start, place = census.phases + motif * base**POINTS, 1
         here = at(work.positions, at(census.layouts, motif) * BATCH + voxel) + grid.fenced
         for point in range(POINTS - 1, -1, -1):
             anchor = here - at(census.motifs, motif * POINTS + point)
             entry = start + _code(cells, anchor, census, motif)
-            add_at(counts, entry, -1)
-            add_at(counts, entry + (new - old) * place, 1)
-            place *= base
+            put(gained, listed, entry + (new - old) * place)
+            put(lost, listed, entry)
+            listed, place = listed + 1, place * base
     for direction in range(len(census.steps)):
         step = at(census.steps, direction)
         here = at(work.positions, at(census.step_layouts, direction) * BATCH + voxel) + grid.fenced
         behind, ahead = _run(cells, here, -step, census), _run(cells, here, step, census)
-        for phase, sign in ((old, -1), (new, 1)):
+        # The new phase's two chords join into one, and the old phase's one splits into two.
+        for phase, whole, halves in ((new, gained, lost), (old, lost, gained)):
             row = _chord_row(census, direction, phase)
             left, right = _joined(phase, behind, census), _joined(phase, ahead, census)
-            add_at(counts, row + min(left + right + 1, census.longest), sign)
-            add_at(counts, row + left, -sign)
-            add_at(counts, row + right, -sign)
+            put(whole, listed, row + min(left + right + 1, census.longest))
+            put(halves, listed + 1, row + left)
+            put(halves, listed + 2, row + right)
+        listed += 3
 
 
 @kernel
@@ -159,25 +127,6 @@ def _row(grid: Grid, layout: int, z: int, y: int) -> range:
     """Where a row of the box is, among the labels that are counted."""
     first, stride = index_in(grid, layout, z, y, grid.halo) + grid.fenced, grid.strides[layout, 2]
     return range(first, first + grid.width * stride, stride)
-
-
-@kernel
-def arrange_views(census: Census, forces: Floats, views: Floats) -> None:
-    """Copy each motif's forces once for each of its points, with that point's label last.
-
-    The forces on all phases of a voxel are then next to each other, and one load fetches them.
-    """
-    base, size = census.base, census.base**POINTS
-    for motif in range(len(census.motifs)):
-        source, start = forces, census.phases + motif * size
-        for point in range(POINTS):
-            view = (motif * POINTS + point) * size
-            # Each view is the one before, with its first digit moved to the end.
-            for first in range(base):
-                for others in range(size // base):
-                    value = at(source, start + first * (size // base) + others)
-                    put(views, view + others * base + first, value)
-            source, start = views, view
 
 
 @inlined

@@ -4,18 +4,21 @@ import ctypes
 import sys
 import time
 from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..microstructure import Threads
 from ..model.datatype import Level
 from ..model.survey import Floats
 from .batch import make_workspace
-from .census import Counts, count_layers
+from .census import Counts, count_layers, entries_per_change
+from .cubes import CUBES, cube_weights
 from .feedback import make_feedback
-from .gibbs import CHANGED, FINISHED, Sweep, Team, list_due, run_passes
-from .grid import Volume, labels_of, make_grid
+from .gibbs import CHANGED, FINISHED, Potentials, Sweep, Team, list_due, run_passes
+from .grid import RESTS, Volume, distances, labels_of, make_grid, set_labels
 from .lattices import find_lattices
 from .packing import neighbours_of, pack_networks
 from .randomness import new_key
@@ -49,33 +52,58 @@ class Chain:
         threads: Threads,
         rng: np.random.Generator,
     ) -> None:
-        self._stage, self._threads, self._rng, self._voxels = stage, threads, rng, start.size
+        self.stage, self._threads, self._rng, self._voxels = stage, threads, rng, start.size
         fence = None if periodic or level.targets is None else len(fractions)
         self.grid = make_grid(
             start, halo_of(level), periodic=periodic, coarser=coarser, fence=fence
         )
         self.networks = pack_networks(level, self.grid, stage.sharpness)
         self.census, self.feedback = make_feedback(level.targets, fractions, self.grid)
+        if not stage.holds_fractions:
+            self.feedback.gains[:] = 0
+        cubes, nothing = np.zeros((0, CUBES), np.float32), np.zeros(0, np.float32)
+        if level.lines and level.targets is not None:
+            cubes = cube_weights(level.targets)
+        self.potentials = Potentials(cubes, nothing, nothing)
         self._lattices = find_lattices(neighbours_of(level), start.shape, rng)
         sizes = self.networks.widths.max(), self.networks.points.max()
-        self._workspaces = [make_workspace(*sizes) for _ in range(threads.count)]
+        self._workspaces = [
+            make_workspace(*sizes, entries_per_change(self.census)) for _ in range(threads.count)
+        ]
         self._team = self._make_team()
-        self._passes_per_call = 1
+        self._passes_per_call, self._was_overwritten = 1, False
         self.sweeps, self.changed, self.updated = 0, 1.0, 1.0
 
     @property
     def volume(self) -> Volume:
         return labels_of(self.grid)
 
+    def overwrite(self, volume: Volume) -> None:
+        """Go on from another volume, with the forces as they are."""
+        voxels = np.argwhere(volume != self.volume)
+        positions = distances(self.grid, voxels + self.grid.halo)
+        set_labels(self.grid, positions, volume[tuple(voxels.T)])
+        self._was_overwritten |= len(voxels) > 0
+
+    @contextmanager
+    def pulled(self, field: NDArray[np.float32], couplings: Floats) -> Iterator[None]:
+        """Meanwhile, add to each phase's logit its coupling times a field over the volume."""
+        before, padded = self.potentials, np.pad(field, self.grid.halo).reshape(-1)
+        self.potentials = Potentials(before.cubes, padded, couplings.astype(np.float32))
+        self.grid.cells[RESTS * self.grid.channel :][: self.grid.channel] = 0
+        try:
+            yield
+        finally:
+            self.potentials = before
+
     def sweep(self) -> Iterator[float]:
         """Visit every voxel once, yielding the share that is done several times a second."""
         # Changes made in one pass can, rarely, share a pattern, which their tallies miss.
-        if self.sweeps % _SWEEPS_PER_RECOUNT == 0 and len(self.census.motifs):
+        if self.sweeps % _SWEEPS_PER_RECOUNT == 0 or self._was_overwritten:
+            self._was_overwritten = False
             self.feedback.counts[:] = yield from self.count()
         lattice = self._lattices[self._rng.integers(len(self._lattices))]
-        sweep = Sweep(
-            *lattice, new_key(self._rng), self._stage.patience, self._stage.skips_interior
-        )
+        sweep = Sweep(*lattice, new_key(self._rng), self.stage.patience, self.stage.skips_interior)
         colours, counters, done = self._rng.permutation(sweep.passes), self._team.counters, 0
         counters[:], due = 0, self._team.due
         self._threads.over_range(partial(list_due, self.grid, sweep, due), len(due))
@@ -107,9 +135,11 @@ class Chain:
 
     def _run(self, sweep: Sweep, colours: np.ndarray) -> None:
         self._team.counters[FINISHED] = self._team.claims[:] = 0
-        shared = self.grid, self.networks, self.census, self.feedback, sweep, colours, self._team
+        shared = self.grid, self.networks, self.census, self.feedback, self.potentials
         self._threads.each(
-            lambda thread: run_passes(*shared, self._workspaces[thread], thread),
+            lambda thread: run_passes(
+                *shared, sweep, colours, self._team, self._workspaces[thread], thread
+            ),
             range(min(self._threads.count, len(self._team.changes))),
         )
 

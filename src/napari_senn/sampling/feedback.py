@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from ..microstructure.compiling import kernel
 from ..model.targets import CHORD_STEPS, POINTS, Targets
 from .batch import Floats
-from .census import Census, Counts, arrange_views
+from .census import Census, Counts
 from .grid import Grid, distances, layout_for
-from .intrinsics import FEW, add_at, at, put
+from .intrinsics import add_at, at, put
 
 _PROPORTIONAL = 0.5
 _INTEGRAL = 1.0  # in a sweep
@@ -30,7 +30,6 @@ class Feedback(NamedTuple):
     errors: Floats
     sums: Floats
     forces: Floats
-    views: Floats  # see arrange_views
     seen: Floats  # the counts, with the chords' smoothed
     smoothing: Floats  # [length, length]
     damping: NDArray[np.float64]  # one number, at most 1
@@ -81,8 +80,7 @@ def make_feedback(
         for parts in (wanted, gains)
     )
     size = len(flat_targets)
-    errors, sums, forces, seen = np.zeros((4, size + FEW), np.float32)
-    views = np.zeros(len(motifs) * POINTS * base**POINTS + FEW, np.float32)
+    errors, sums, forces, seen = np.zeros((4, size), np.float32)
     counts = np.zeros(size, np.int32)
     return census, Feedback(
         counts,
@@ -91,7 +89,6 @@ def make_feedback(
         errors,
         sums,
         forces,
-        views,
         seen,
         smoothing,
         np.ones(1),
@@ -144,4 +141,3 @@ def steer(census: Census, feedback: Feedback, tallies: Counts, passes: int) -> N
         total = min(max(at(feedback.sums, entry) + integral * error, -limit), limit)
         put(feedback.sums, entry, total)
         put(feedback.forces, entry, total + proportional * error)
-    arrange_views(census, feedback.forces, feedback.views)

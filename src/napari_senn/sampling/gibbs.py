@@ -5,10 +5,15 @@ cut into chunks of rows. Each thread claims its own share of them first, which k
 its cache, and then any that are left. A coarse level's pass takes a tenth of a millisecond, too
 short to hand back to Python in between.
 
+The networks propose a voxel's label. Only if it is a new one are the feedback's forces and the
+cubes' weights worked out, and they accept or refuse it by Metropolis's rule. This delayed
+acceptance samples the sum of all three at a fraction of the cost.
+
 Most voxels are all but certain to stay as they are. Such a voxel rests for some sweeps, unless a
 neighbour changes, and its chance of changing is then multiplied by the sweeps that it stands for.
 """
 
+from math import exp
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +21,9 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ..microstructure.compiling import inlined, kernel
-from .batch import BATCH, Integers, Workspace, locate
-from .census import Census, Counts, add_forces, tally_change
+from .batch import BATCH, Floats, Integers, Workspace, locate
+from .census import Census, Counts, list_entries
+from .cubes import gain_in_cubes
 from .feedback import Feedback, steer
 from .grid import RESTS, Grid, row_start, set_label
 from .intrinsics import (
@@ -51,6 +57,14 @@ class Sweep(NamedTuple):
     skips_interior: bool  # whether voxels whose six neighbours agree with them are left alone
 
 
+class Potentials(NamedTuple):
+    """What adds to the networks' logits, apart from the feedback. Each may be empty."""
+
+    cubes: Floats  # [phase, cube]
+    field: Floats  # [position]
+    couplings: Floats  # [phase], by which the field is multiplied
+
+
 class Team(NamedTuple):
     """What the threads share while they work."""
 
@@ -68,6 +82,7 @@ def run_passes(
     networks: Networks,
     census: Census,
     feedback: Feedback,
+    potentials: Potentials,
     sweep: Sweep,
     colours: Integers,
     team: Team,
@@ -97,9 +112,9 @@ def run_passes(
                     put(work.positions, voxel, origin + at(due, 1 + first + voxel))
                 locate(grid, work, count)
                 evaluate(grid.cells, networks, work, count)
-                if len(census.motifs):
-                    add_forces(grid, census, feedback.forces, feedback.views, work, count)
-                _draw(grid, census, sweep, work, count, changes, team.tallies[thread])
+                _add_offsets(census, feedback, potentials, work, count)
+                tally = team.tallies[thread]
+                _draw(grid, census, feedback, potentials, sweep, work, count, changes, tally)
         else:
             if chunk == 0:
                 steer(census, feedback, team.tallies, sweep.passes)
@@ -148,9 +163,26 @@ def _is_interior(grid: Grid, here: int) -> bool:
 
 
 @kernel
+def _add_offsets(
+    census: Census, feedback: Feedback, potentials: Potentials, work: Workspace, count: int
+) -> None:
+    """Add the field to the scores, and the forces too if they are on the fractions alone."""
+    for phase in range(census.phases):
+        if len(potentials.field):
+            for voxel in range(count):
+                pull = at(potentials.field, at(work.positions, voxel))
+                add_at(work.scores, voxel * FEW + phase, pull * at(potentials.couplings, phase))
+        if not len(census.motifs):
+            for voxel in range(count):
+                add_at(work.scores, voxel * FEW + phase, at(feedback.forces, phase))
+
+
+@kernel
 def _draw(
     grid: Grid,
     census: Census,
+    feedback: Feedback,
+    potentials: Potentials,
     sweep: Sweep,
     work: Workspace,
     count: int,
@@ -173,6 +205,28 @@ def _draw(
         for phase in range(census.phases):
             if phase != old and draw >= 0:
                 new, draw = phase, draw - at(odds, start + phase)
+        list_entries(grid, census, work, voxel, new)
+        if len(census.motifs):
+            gain = gain_of_change(grid, feedback, potentials, work, here, new)
+            if gain < 0 and uniform(~sweep.key, here) >= exp(gain):
+                put(cells, here + RESTS * grid.channel, 0)
+                continue
         put(changes, 1 + changes[0], here * FEW + new)
         changes[0] += 1
-        tally_change(grid, census, work, voxel, new, tally)
+        for index in range(len(work.gained)):
+            add_at(tally, at(work.gained, index), 1)
+            add_at(tally, at(work.lost, index), -1)
+
+
+@kernel
+def gain_of_change(
+    grid: Grid, feedback: Feedback, potentials: Potentials, work: Workspace, here: int, new: int
+) -> np.float32:
+    """What the forces and the cubes add to the logit of a change whose entries are listed."""
+    gain, forces = np.float32(0), feedback.forces
+    for index in range(len(work.gained)):
+        gain += at(forces, at(work.gained, index)) - at(forces, at(work.lost, index))
+    if len(potentials.cubes):
+        gain += gain_in_cubes(grid, potentials.cubes, here, new)
+        gain -= gain_in_cubes(grid, potentials.cubes, here, at(grid.cells, here))
+    return gain

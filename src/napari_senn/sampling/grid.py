@@ -140,3 +140,9 @@ def set_label(grid: Grid, position: int, label: int) -> None:
                 z = at(twins, z)
                 if z == first_z:
                     return
+
+
+@kernel
+def set_labels(grid: Grid, positions: NDArray[np.int64], labels: NDArray[np.uint8]) -> None:
+    for index in range(len(positions)):
+        set_label(grid, positions[index], np.int64(labels[index]))

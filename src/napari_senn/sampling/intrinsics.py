@@ -111,22 +111,6 @@ def matches(_typing: Any, array: Any, index: Any, mask: Any, value: Any) -> Any:
 
 
 @intrinsic
-def add_few(_typing: Any, array: Any, index: Any, source: Any, start: Any) -> Any:
-    """``array[index : index + FEW] += source[start : start + FEW]``, for float32."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = ir.VectorType(ir.FloatType(), FEW).as_pointer()
-        into, out_of = (
-            builder.bitcast(_address(context, builder, signature, args, first), pointer)
-            for first in (0, 2)
-        )
-        total = builder.fadd(builder.load(into, align=4), builder.load(out_of, align=4))
-        builder.store(total, into, align=4)
-
-    return types.void(array, types.int64, source, types.int64), build
-
-
-@intrinsic
 def load(_typing: Any, array: Any, index: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _address(context, builder, signature, args)

@@ -22,10 +22,10 @@ def find_lattices(
 ) -> list[tuple[int, int, int]]:
     """Lattices on which no two voxels are any of the (z, y, x) offsets ``neighbours`` apart.
 
-    Across a periodic face, voxels that share a face or an edge are kept apart too. Farther ones may
+    Across a periodic face, voxels that touch are kept apart too. Farther ones may
     meet there, and then see each other's state from before the pass.
     """
-    touching = np.array([step for step in product((-1, 0, 1), repeat=3) if 0 in step])
+    touching = np.array(list(product((-1, 0, 1), repeat=3)))
     wrapped = [touching - touching * shape * which for which in product((0, 1), repeat=3)]
     apart = np.unique(np.concatenate([neighbours, *wrapped]), axis=0)
     apart = apart[apart.any(axis=1)]

@@ -49,12 +49,12 @@ def evaluate(cells: NDArray[np.uint8], networks: Networks, work: Workspace, coun
             _sum_changes(cells, centres, strips, weights[start:], phases, widths[0], work, count)
         else:
             _sum_strips(cells, centres, strips, weights[start:], rows, widths[0], front, count)
-        start += rows * widths[0]
-        for layer in range(1, len(widths)):
+        start, depth = start + rows * widths[0], networks.depths[term]
+        for layer in range(1, depth):
             _dense(front, widths[layer - 1], weights[start:], back, widths[layer], count)
             start += (1 + widths[layer - 1]) * widths[layer]
             front, back = back, front
-        _output(front, widths[-1], weights[start:], work.logits, phases, count)
+        _output(front, widths[depth - 1], weights[start:], work.logits, phases, count)
         if networks.averages_probabilities:
             for voxel in range(count):
                 total = exponentiate(work.logits, voxel * FEW, phases)
@@ -62,9 +62,7 @@ def evaluate(cells: NDArray[np.uint8], networks: Networks, work: Workspace, coun
                     add_at(scores, index, at(work.logits, index) / total / terms)
         else:
             for index in range(count * FEW):
-                add_at(
-                    scores, index, at(work.logits, index) * np.float32(networks.sharpness / terms)
-                )
+                add_at(scores, index, at(work.logits, index) * at(networks.factors, term))
     if networks.averages_probabilities:
         for index in range(count * FEW):
             put(scores, index, np.log(at(scores, index)))

@@ -20,10 +20,14 @@ from .intrinsics import LANES, WORD
 
 MANY_POINTS = 150  # from here on, running sums beat strips
 _MOST_LABELLINGS = 256  # of a strip, whose number must fit in a byte
+_PLANES_WITH_ROWS_ALONG = ("xy+", "xz+", "xy")  # z, y and x
+# Each axis lies in two planes, whose sum counts its evidence twice. Kikuchi's cluster correction
+# would take a whole line off. Fitted to 3D images, a line's factor is half a plane's.
+_LINE_FACTOR = -0.5
 
 
 class Networks(NamedTuple):
-    """Each term is one network on one plane. All have the same hidden widths."""
+    """Each term is one network on one plane or line. A line's has only the first hidden layer."""
 
     phases: int
     widths: Integers  # rounded up to whole blocks
@@ -36,8 +40,9 @@ class Networks(NamedTuple):
     # multiplier has the labelling's number in its top byte. Running sums have a strip a point.
     strips: Integers
     strip_starts: Integers  # [term], and the end of the last
-    averages_probabilities: bool  # as the paper does; otherwise logits are averaged
-    sharpness: float  # multiplies the mean of the logits
+    averages_probabilities: bool  # as the paper does; otherwise logits are summed
+    factors: Floats  # [term], by which its logits count
+    depths: Integers  # [term]: its hidden layers
 
 
 def neighbours_of(level: Level) -> Integers:
@@ -48,16 +53,21 @@ def neighbours_of(level: Level) -> Integers:
 
 
 def pack_networks(level: Level, grid: Grid, sharpness: float | None) -> Networks:
-    """Without a ``sharpness``, probabilities are averaged."""
+    """The planes' factors add up to ``sharpness``. Without one, probabilities are averaged."""
     terms = _terms(level)
     first = terms[0][1]
     phases = len(first.biases[-1])
     widths = np.array([-(-len(bias) // LANES) * LANES for bias in first.biases[:-1]])
     cuts = {network: _cut(network.template, phases) for _, network in terms}
-    packed = {network: _packed(network, strips, widths) for network, strips in cuts.items()}
+    packed = {
+        network: _packed(network, strips, widths[: len(network.biases) - 1])
+        for network, strips in cuts.items()
+    }
     starts = dict(zip(packed, np.cumsum([0, *map(len, packed.values())]), strict=False))
     weights = aligned(sum(map(len, packed.values())))
     weights[:] = np.concatenate(list(packed.values()))
+    planes = len(terms) - len(level.lines)
+    factors = [(sharpness or 1.0) / planes] * planes + [_LINE_FACTOR] * len(level.lines)
     layouts = [layout_for(PLANES[plane].across) for plane, _ in terms]
     strips, first_rows = [], []
     for (plane, network), layout in zip(terms, layouts, strict=True):
@@ -80,12 +90,14 @@ def pack_networks(level: Level, grid: Grid, sharpness: float | None) -> Networks
         np.array(strips, np.int64),
         np.cumsum([0, *(len(cuts[network]) for _, network in terms)]),
         sharpness is None,
-        float(sharpness or 1.0),
+        np.array(factors, np.float32),
+        np.array([len(network.biases) - 1 for _, network in terms]),
     )
 
 
 def _terms(level: Level) -> list[tuple[str, Network]]:
-    return [(plane, n) for plane, source in level.planes.items() for n in level.networks[source]]
+    planes = [(plane, n) for plane, source in level.planes.items() for n in level.networks[source]]
+    return planes + list(zip(_PLANES_WITH_ROWS_ALONG, level.lines, strict=False))
 
 
 def _cut(template: Template, phases: int) -> list[Integers]:

@@ -1,7 +1,6 @@
 """Growing a volume, level by level."""
 
-import time
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
 
@@ -20,24 +19,23 @@ from ..microstructure import (
     require_memory,
 )
 from ..model import Model
-from ..model.pyramid import enlarged
-from .chain import Chain, halo_of
+from ..properties import memory_needed as memory_of_solve
+from ..properties.materials import AnyMaterials, as_materials
+from ..properties.specimen import is_named_as_pore, pore_guess_note
+from .chain import halo_of
 from .framing import framing_job, shifted
 from .grid import MOST_CHANNELS, Volume
+from .joining import ONE_PIECE, floating_share, largest_share
+from .levels import Preview, joining_job, starting_job, sweeping_job
+from .measurement import Measurement
 from .misfit import misfit_note
-from .refining import refine_job, white_noise
-from .schedule import ReconstructionSettings, Stage, plan_stages
+from .schedule import plan_stages
+from .settings import ReconstructionSettings, as_shape, as_values
+from .steering import Steering
 
-_SECONDS_PER_PREVIEW = 1.0  # and for each 128³ voxels, since napari must redraw them
 _MOST_VOXELS = 2**31 - 1  # the census counts in 32 bits
-
-
-@dataclass(frozen=True)
-class Preview:
-    """A copy of a level as it forms. Levels count from 1, the coarsest."""
-
-    level: int
-    indices: Volume
+_STEERING_SHARE = 0.6  # of the time
+_MOST_FLOATING = 0.01  # of the solid
 
 
 @dataclass(frozen=True)
@@ -56,6 +54,11 @@ def reconstruct(
     boundary: str = ReconstructionSettings.boundary,
     sweeps: Sequence[int] | None = None,
     tolerance: float = ReconstructionSettings.tolerance,
+    free_running: bool = ReconstructionSettings.free_running,
+    connected: int | Collection[int] = ReconstructionSettings.connected,
+    measured: Mapping[str, float] | None = None,
+    pore: int | Collection[int] | None = None,
+    materials: AnyMaterials | None = None,
     threads: int | None = None,
     on_progress: OnProgress | None = None,
 ) -> Microstructure:
@@ -77,6 +80,18 @@ def reconstruct(
         For each level, coarsest first, in place of what ``quality`` chooses.
     tolerance
         For the paper's method: a level stops once a sweep changes at most this share of voxels.
+    free_running
+        For the paper's method: do not hold the fractions. The minority phases then shrink away.
+    connected
+        The label value of a phase that is one piece, or several. At least 99% of each is then in
+        one cluster.
+    measured
+        One property that the volume is to meet, such as ``{"diffusivity": 0.15}``. It may be
+        "diffusivity" (D/D0), "tortuosity" (the factor), "formation_factor", "permeability" (m², or
+        voxel² without a voxel size) or "youngs_modulus" (GPa). For a value that is out of reach,
+        the error gives the range that can be reached.
+    pore, materials
+        What ``measured`` needs, as for ``effective_property``.
     threads
         By default, one for each core.
 
@@ -93,12 +108,13 @@ def reconstruct(
         boundary=boundary,
         sweeps=sweeps,
         tolerance=tolerance,
+        free_running=free_running,
+        connected=as_values(connected),
+        measured=Measurement.from_mapping(measured),
+        pore=None if pore is None else as_values(pore),
+        materials=None if materials is None else as_materials(materials),
     )
     return finish(reconstruction_job(model, settings, threads), on_progress).volume
-
-
-def as_shape(shape: int | Sequence[int]) -> tuple[int, ...]:
-    return tuple(np.atleast_1d(shape).tolist()) * (3 if np.ndim(shape) == 0 else 1)
 
 
 def memory_needed(model: Model, shape: Sequence[int]) -> float:
@@ -116,6 +132,20 @@ def check_fits(model: Model, shape: Sequence[int], kept_volumes: int = 0) -> Non
         raise InputError(f"{task} is too large. Use at most 1290 × 1290 × 1290 voxels.")
 
 
+def checked_steering(
+    model: Model, settings: ReconstructionSettings, threads: int | None = None
+) -> Steering | None:
+    """Refuse settings that cannot work, before any long work. None without a measurement."""
+    check_fits(model, settings.shape)
+    settings.check_for(model)
+    if (measured := settings.measured) is None:
+        return None
+    needed = memory_needed(model, settings.shape)
+    needed += memory_of_solve(measured.kind.solved_as, settings.shape, fields=True)
+    require_memory(needed, "Meeting a measurement in this box", prod(settings.shape))
+    return Steering(model, settings, measured, threads)
+
+
 def reconstruction_job(
     model: Model,
     settings: ReconstructionSettings,
@@ -123,77 +153,61 @@ def reconstruction_job(
     *,
     previews: bool = False,
 ) -> Job[Reconstruction]:
-    check_fits(model, settings.shape)
-    stages = plan_stages(model, settings)
+    steering, stages = checked_steering(model, settings, threads), plan_stages(model, settings)
     marks = np.cumsum([0, *(stage.work for stage in stages)]) / sum(s.work for s in stages)
+    marks *= 1 - _STEERING_SHARE * (steering is not None)
+    connected = [i for i, phase in enumerate(model.phases) if phase.value in settings.connected]
     volume, endings, shown = None, [], {}
     with Threads(threads) as pool:
         for stage, start, stop in zip(stages, marks, marks[1:], strict=False):
-            job = _level_job(model, settings, stage, volume, pool, previews)
-            volume, ending = yield from portion(job, start, stop)
-            endings.append(ending)
+            starting = starting_job(model, settings, stage, volume, pool)
+            chain = yield from portion(starting, start, start)
+            sweeping = sweeping_job(model, chain, connected, previews=previews)
+            endings.append((yield from portion(sweeping, start, stop)))
+            if stage.depth == 0:
+                yield from portion(joining_job(chain, connected), stop, stop)
+                if steering is not None:
+                    yield from portion(steering.job(chain, connected), stop, 1)
+            volume = chain.volume
+            del chain  # to free its grid before the next is laid out
             if previews and stage.depth:
                 shown[len(model.levels) - stage.depth] = volume
     assert volume is not None
     periodic, calibrated = settings.boundary == "periodic", model.settings.recipe.calibrated
-    if periodic and calibrated:
+    if periodic and calibrated and not connected:  # another cut would break off other pieces
         shift = yield from framing_job(model, volume, np.random.default_rng(settings.seed))
         volume = shifted(volume, shift)
         for number, coarser in shown.items():  # so that they still lie under the volume
             yield Progress("Framing the volume", 1.0, Preview(number, shifted(coarser, shift)))
     yield Progress("Checking the volume", 1.0)
-    misfit, advice = misfit_note(model, volume), model.advise_on_box(settings.shape)
-    reported = () if calibrated else tuple(endings)
-    notes = tuple(filter(None, [misfit, advice.message if advice else None, *reported]))
+    missed = [misfit_note(model, volume), *_pieces_notes(model, volume, connected)]
+    misfit, reported = " ".join(filter(None, missed)) or None, () if calibrated else tuple(endings)
+    notes = tuple(filter(None, [misfit, *_advice(model, settings, volume), *reported]))
     made = Microstructure(volume, model.phases, model.voxel_size, periodic, notes)
     return Reconstruction(made, misfit, reported)
 
 
-def _level_job(
-    model: Model,
-    settings: ReconstructionSettings,
-    stage: Stage,
-    before: Volume | None,
-    threads: Threads,
-    previews: bool,
-) -> Job[tuple[Volume, str]]:
-    number, fractions = len(model.levels) - stage.depth, model.survey.fractions
-    name, recipe = f"Level {number} of {len(model.levels)}", model.settings.recipe
-    periodic, rng = (
-        settings.boundary == "periodic",
-        np.random.default_rng([settings.seed, stage.depth]),
-    )
-    yield Progress(name, 0.0)
-    if before is None:
-        start, coarser = white_noise(stage.shape, fractions, rng), None
-    else:
-        kept = fractions if recipe.calibrated else None
-        start = yield from refine_job(
-            before, stage.shape, kept, len(fractions), periodic=periodic, threads=threads, rng=rng
-        )
-        coarser = enlarged(before, stage.shape) if recipe.gaussian_pyramid else None
-    level = model.levels[stage.depth]
-    chain = Chain(
-        level, stage, start, coarser, fractions, periodic=periodic, threads=threads, rng=rng
-    )
-    interval = _SECONDS_PER_PREVIEW * max(start.size / 128**3, 1)
-    del start, coarser
+def _pieces_notes(model: Model, volume: Volume, connected: Sequence[int]) -> Iterator[str]:
+    for phase in connected:
+        if (share := largest_share(volume, phase)) < ONE_PIECE:
+            yield (
+                f"Only {share:.1%} of {model.phases[phase].name} could be made one piece. Use a "
+                "larger box, or ask this of fewer phases."
+            )
 
-    updates, shown = 0.0, -np.inf
-    while stage.share_done(chain.sweeps, updates) < 1 and (
-        chain.sweeps == 0 or chain.changed > stage.tolerance
-    ):
-        for part in chain.sweep():
-            preview = None
-            if previews and time.monotonic() > shown + interval:
-                preview, shown = Preview(number, chain.volume), time.monotonic()
-            done = stage.share_done(chain.sweeps + part, updates + part * chain.updated)
-            yield Progress(name, done, preview)
-        updates += chain.updated
-    volume = chain.volume
-    yield Progress(name, 1.0, Preview(number, volume) if previews and stage.depth else None)
-    cause = "met the tolerance" if chain.changed <= stage.tolerance else "reached the cap"
-    return volume, (
-        f"Level {number} {cause} after {chain.sweeps} sweeps, with {chain.changed:.1%} of voxels "
-        "changing in the last."
-    )
+
+def _advice(model: Model, settings: ReconstructionSettings, volume: Volume) -> Iterator[str]:
+    if box := model.advise_on_box(settings.shape):
+        yield box.message
+    pore = settings.pore
+    if pore is None:
+        pore = tuple(phase.value for phase in model.phases if is_named_as_pore(phase))
+        if settings.fitted not in (None, "stiffness"):
+            yield pore_guess_note(model.phases)
+    if pore and not settings.connected and model.settings.recipe.calibrated:
+        is_solid = np.array([phase.value not in pore for phase in model.phases])
+        if (share := floating_share(is_solid[volume])) > _MOST_FLOATING:
+            yield (
+                f"{share:.0%} of the solid floats in the pore. If the pore is empty, say that the "
+                "solid is one piece: under “What you know”, or with --connected."
+            )

@@ -15,9 +15,10 @@ from ..sampling.schedule import Stage, plan_stages
 from .plan import StudySettings
 
 # Seconds of one recent core. Materials differ by a factor of about two.
-_GROWING = {"calibrated": 0.3, "paper": 4.5}  # for a million evaluations of a network
+_GROWING = {"calibrated": 0.2, "paper": 4.5}  # for a million evaluations of a network
 _SOLVING = {"diffusivity": 1.1, "conductivity": 1.3, "permeability": 12.0, "stiffness": 28.0}
 _DESCRIBING = {2: 0.1, 3: 0.85}  # by dimension, for each phase; like solving, for a million voxels
+_PUSHES, _FITTING_SOLVES = 10, 3  # to meet a measurement
 # Seconds of Python, which further cores do not shorten.
 _LOADING_KERNELS = 1.0
 _PER_SWEEP = 0.003
@@ -52,6 +53,9 @@ def estimate(model: Model, settings: StudySettings, reference_voxels: int = 0) -
     voxels, stages = prod(settings.volume.shape), plan_stages(model, settings.volume)
     speed = 1 + _WORTH_OF_FURTHER_CORE * (thread_count() - 1)
     growing = sum(_growing_seconds(model, stage, speed) for stage in stages)
+    if fitted := settings.volume.fitted:
+        rate = _PUSHES * _SOLVING["conductivity"] + _FITTING_SOLVES * _SOLVING[fitted]
+        growing += rate * voxels / 1e6 / speed
     samples = settings.count * (growing + _measuring_seconds(model, settings, voxels, speed))
     if reference_voxels:
         reference = _measuring_seconds(model, settings, reference_voxels, speed)

@@ -12,6 +12,7 @@ from ..descriptors import Comparison, Described, Description, compare, joined, v
 from ..prediction import Growth, Prediction, prediction_of
 from ..properties import PROPERTIES, EffectiveProperty
 from ..properties.specimen import pore_guess_note
+from ..sampling.schedule import SAMPLER_VERSION
 from .folder import REFERENCE, TABLES, Record, StudyFolder, sample_name
 from .plan import Plan
 from .tensors import UNKNOWN_SIZE, Ensemble, ensemble_of
@@ -32,7 +33,6 @@ FITTED = frozenset(
     }
 )
 
-PREDICTIONS = "predictions"
 _UNSIZED = (
     "The pixel size is not known, so lengths are in voxels. To get µm, give the section its pixel "
     "size and train again."
@@ -48,6 +48,7 @@ class Findings:
     misfits: dict[str, str]  # by sample
     versions: list[str]
     fractions: NDArray[np.float64]  # [sample, phase]
+    earlier_samples: int = 0  # how many an earlier release's sampler grew
 
     def is_fitted(self, descriptor: str) -> bool:
         return self.plan.model.settings.recipe.calibrated and descriptor in FITTED
@@ -61,6 +62,8 @@ class Findings:
             voxel_size=model.voxel_size,
             quality=volume.quality,
             has_own_sweeps=volume.sweeps is not None,
+            fitted=volume.fitted,
+            by_earlier_sampler=self.earlier_samples > 0,
         )
         solves = {solve.name: solve for solve in self.plan.solves}
         return {
@@ -71,7 +74,7 @@ class Findings:
 
     @property
     def statements(self) -> tuple[str, ...]:
-        lines = []
+        lines = self._sampler_notes
         if self.comparison is not None:
             verdict = verdict_of(self.comparison)
             lines += [verdict.headline, *verdict.details]
@@ -79,6 +82,19 @@ class Findings:
             rests = self.rests_on_guess(ensemble.name)
             lines.append(ensemble.statement() + " These figures rest on a guessed pore." * rests)
         return tuple(lines)
+
+    @property
+    def _sampler_notes(self) -> list[str]:
+        earlier, count = self.earlier_samples, len(self.fractions)
+        if not earlier:
+            return []
+        grown = "An earlier release grew these samples, with another sampler."
+        if earlier < count:
+            grown = (
+                f"This study mixes two samplers: an earlier release grew {earlier} of its {count} "
+                "samples, and their properties differ from the others'."
+            )
+        return [f"{grown} For figures to publish, train again and run the study in a new folder."]
 
     def rests_on_guess(self, name: str) -> bool:
         return self.plan.pore_is_guessed and not PROPERTIES[name].columns
@@ -106,7 +122,7 @@ class Findings:
         cautions += [
             f"Segmenting {each.name}: {each.doubts}" for each in model.sources if each.doubts
         ]
-        cautions += [*model.notes, *self.plan.notes]
+        cautions += [*self._sampler_notes, *model.notes, *self.plan.notes]
         cautions += [f"{each.title}: {note}" for each in self.ensembles for note in each.doubts]
         if advice := model.advise_on_box(settings.volume.shape):
             cautions.append(advice.message)
@@ -131,7 +147,7 @@ class Findings:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """By file name, those that have rows."""
-        descriptors, compared, curves, properties, summary, *_ = TABLES
+        descriptors, compared, curves, properties, summary, predictions = TABLES
         tables = {}
         if self.comparison is not None:
             tables[descriptors] = joined(self.described)
@@ -142,14 +158,14 @@ class Findings:
         if solved := [ensemble for ensemble in self.ensembles if ensemble.results]:
             tables[properties] = pd.concat(ensemble.rows() for ensemble in solved)
             tables[summary] = pd.concat(ensemble.summary() for ensemble in solved)
-            tables[PREDICTIONS] = pd.concat(each.table() for each in self.predictions.values())
+            tables[predictions] = pd.concat(each.table() for each in self.predictions.values())
         return tables
 
 
 def gather_findings(plan: Plan, folder: StudyFolder) -> Findings:
     described: Described = []
     results: dict[str, dict[str, EffectiveProperty]] = {solve.name: {} for solve in plan.solves}
-    misfits, fractions = {}, []
+    misfits, fractions, earlier = {}, [], 0
     versions: dict[str, None] = {}  # in the order met
     for number in folder.finished():
         record = folder.record(name := sample_name(number))
@@ -158,6 +174,7 @@ def gather_findings(plan: Plan, folder: StudyFolder) -> Findings:
         described += [(name, description) for description in _descriptions(record)]
         for kind, result in _properties(record).items():
             results[kind][name] = result
+        earlier += record.get("sampler") != SAMPLER_VERSION
         if record["misfit"]:
             misfits[name] = record["misfit"]
         versions |= dict.fromkeys(f"{package} {v}" for package, v in record["versions"].items())
@@ -169,7 +186,14 @@ def gather_findings(plan: Plan, folder: StudyFolder) -> Findings:
     theirs = _properties(reference)
     ensembles = [ensemble_of(kind, found, theirs.get(kind)) for kind, found in results.items()]
     return Findings(
-        plan, described, comparison, ensembles, misfits, list(versions), np.array(fractions)
+        plan,
+        described,
+        comparison,
+        ensembles,
+        misfits,
+        list(versions),
+        np.array(fractions),
+        earlier,
     )
 
 

@@ -15,7 +15,14 @@ from .plan import Plan
 
 FORMAT = "napari-senn study"
 FORMAT_VERSION = 1
-TABLES = ("descriptors", "descriptor-comparison", "curves", "properties", "property-comparison")
+TABLES = (
+    "descriptors",
+    "descriptor-comparison",
+    "curves",
+    "properties",
+    "property-comparison",
+    "predictions",
+)
 REFERENCE = "reference"
 
 Record = dict[str, Any]  # what was measured on one volume, as JSON

@@ -39,6 +39,7 @@ def headlines_of(findings: Findings) -> list[Headline]:
             values = np.array([figures[place][2] for figures in solved])
             reference = theirs[place][2][0] if theirs else math.nan
             guessed = findings.rests_on_guess(ensemble.name)
+            title += " (fitted)" * (ensemble.name == findings.plan.settings.volume.fitted)
             rows.append(_headline(title, unit, values, reference, guessed))
     return rows
 

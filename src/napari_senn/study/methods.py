@@ -18,13 +18,22 @@ _PAPER = (
 )
 _CALIBRATED = (
     "The software's “calibrated” method was used, which adds to the published one. Chiefly, it "
-    "averages the planes' logits instead of their probabilities, subsamples the coarser levels "
-    "instead of smoothing them, uses one network for all phases, and holds the phase fractions, "
-    "four-point patterns and chord lengths to those of the sections by feedback during sampling."
+    "adds up the planes' logits instead of averaging their probabilities, subsamples the coarser "
+    "levels instead of smoothing them, uses one network for all phases, and holds the phase "
+    "fractions, four-point patterns and chord lengths to those of the sections by feedback during "
+    "sampling."
+)
+_CORRECTIONS = (
+    "It corrects that sum for the lines which two planes share, and by fixed weights on 2 × 2 × 2 "
+    "voxel configurations that were fitted to synthetic materials."
 )
 _PUBLISHED = (
     "The software's “paper” method was used, which follows the published one, with one-hot inputs, "
     "softmax outputs and a cap on the number of sweeps."
+)
+_HELD = (
+    "The phase fractions were held by one offset to each phase's log-probability, which the "
+    "published method does not have."
 )
 _FINITE_VOLUMES = "finite volumes with conjugate gradients"
 _SOLVERS = {
@@ -100,7 +109,17 @@ def _growing(plan: Plan) -> Iterator[str]:
         f"({f'binning {binning}' if binning > 1 else 'no binning'}), and volumes were grown from "
         f"them by Gibbs sampling on {levels}, combining {planes}."
     )
-    yield _CALIBRATED if model.settings.recipe.calibrated else _PUBLISHED
+    if model.settings.recipe.calibrated:
+        yield from [_CALIBRATED] + [_CORRECTIONS] * (not model.predates_lines)
+    else:
+        yield from [_PUBLISHED] + [_HELD] * (not volume.free_running)
+    if joined := [phase.name for phase in model.phases if phase.value in volume.connected]:
+        yield f"At least 99% of {listed(joined)} was made to lie in one cluster."
+    if volume.measured is not None:
+        yield (
+            f"Each volume was fitted to a measured {volume.measured.describe(model)}, so that "
+            "property is no prediction."
+        )
     effort = f"{volume.quality} quality"
     if volume.sweeps is not None:
         effort = f"at most {listed([str(stage.sweeps) for stage in stages])} sweeps by level"
@@ -144,6 +163,11 @@ def _comparing(findings: Findings) -> Iterator[str]:
     plan = findings.plan
     if findings.ensembles and plan.settings.count > 1:
         yield "Properties are means over the volumes, with Student's 95% confidence intervals."
+    if findings.predictions:
+        yield (
+            "The 90% ranges of the predictions combine the scatter between volumes, the sections' "
+            "sampling error, and the method's error as it was found on other materials."
+        )
     for ensemble in findings.ensembles:
         if failed := plan.settings.count - len(ensemble.results):
             yield (

@@ -18,7 +18,8 @@ from ..properties import (
     effective_property_job,
 )
 from ..properties.specimen import guessed_pore, is_named_as_pore, no_pore_error, pore_phases
-from ..sampling.schedule import ReconstructionSettings
+from ..sampling.reconstruction import checked_steering
+from ..sampling.settings import ReconstructionSettings
 
 MOST_SAMPLES = 9999
 
@@ -60,7 +61,13 @@ class Plan:
 
     @property
     def needs_pore(self) -> bool:
-        return any(not PROPERTIES[name].columns for name in self.settings.properties)
+        names = [*self.settings.properties, *filter(None, [self.settings.volume.fitted])]
+        return any(not PROPERTIES[name].columns for name in names)
+
+    def volume_settings(self, number: int) -> ReconstructionSettings:
+        """For one sample."""
+        seed, materials = self.seed_of(number), self.settings.materials
+        return replace(self.settings.volume, seed=seed, pore=self.pore, materials=materials)
 
     @property
     def pore(self) -> tuple[int, ...]:
@@ -100,6 +107,8 @@ class Plan:
         networks = (n for level in model.levels for each in level.networks.values() for n in each)
         weights = [layer for network in networks for layer in network.weights]
         identity = settings.pop("volume") | settings
+        # Left unset, these are None, as they are for a study that was begun before they existed.
+        identity |= {key: identity[key] or None for key in ("connected", "free_running")}
         identity["model"] = _digest([*map(asdict, model.phases), model.voxel_size], *weights)
         identity["reference"] = reference and _digest(
             [reference.shape, reference.voxel_size, reference.periodic], reference.indices
@@ -126,6 +135,7 @@ def make_plan(
     pore_phases(volume, plan.pore)  # refuses a label value that no phase has
     for solve in plan.solves:
         next(effective_property_job(volume, solve))
+    checked_steering(model, plan.volume_settings(1))
     return plan
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ..sampling.schedule import ReconstructionSettings
+from ..sampling.settings import ReconstructionSettings
 from .folder import StudyFolder
 from .plan import Plan
 
@@ -25,6 +25,10 @@ def repeat_command(plan: Plan, folder: StudyFolder) -> str:
         words += ["--sweeps", ",".join(map(str, volume.sweeps))]
     if volume.tolerance != ReconstructionSettings.tolerance:
         words += ["--tolerance", volume.tolerance]
+    words += ["--free-running"] * volume.free_running
+    words += [f"--connected {value}" for value in volume.connected]
+    if volume.measured is not None:
+        words += ["--measured", f"{volume.measured.name}={volume.measured.value}"]
     words += [f"--property {name}" for name in settings.properties or ["none"]]
     if settings.pore is not None:
         words += [f"--pore {value}" for value in settings.pore] or ["--pore none"]

@@ -1,6 +1,6 @@
 """A study from start to report."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,8 +21,8 @@ from ..microstructure import (
 )
 from ..model import Model
 from ..properties.materials import AnyMaterials, as_materials
-from ..sampling.reconstruction import as_shape
-from ..sampling.schedule import ReconstructionSettings
+from ..sampling.measurement import Measurement
+from ..sampling.settings import ReconstructionSettings, as_shape, as_values
 from .cluster import cluster_job, connecting_job
 from .estimate import estimate, samples_at_once
 from .folder import REFERENCE, StudyFolder
@@ -47,6 +47,8 @@ def run_study(
     seed: int = ReconstructionSettings.seed,
     quality: str = ReconstructionSettings.quality,
     boundary: str = ReconstructionSettings.boundary,
+    connected: int | Collection[int] = ReconstructionSettings.connected,
+    measured: Mapping[str, float] | None = None,
     descriptors: bool = StudySettings.descriptors,
     properties: str | Sequence[str] | None = None,
     pore: int | Collection[int] | None = None,
@@ -62,7 +64,7 @@ def run_study(
 
     Parameters
     ----------
-    model, shape, seed, quality, boundary
+    model, shape, seed, quality, boundary, connected, measured
         As for ``reconstruct``. The samples take ``seed``, ``seed + 1`` and so on.
     folder
         Where the volumes, the tables and ``report.html`` go.
@@ -81,13 +83,18 @@ def run_study(
     threads
         In all on this computer (by default one a core), or for each sample on a cluster (1).
     """
-    pores = None if pore is None else tuple(pore) if isinstance(pore, Collection) else (pore,)
+    pores = None if pore is None else as_values(pore)
     if properties is None:
         properties = default_properties(pores)
     settings = StudySettings(
         count=count,
         volume=ReconstructionSettings(
-            shape=as_shape(shape), seed=seed, quality=quality, boundary=boundary
+            shape=as_shape(shape),
+            seed=seed,
+            quality=quality,
+            boundary=boundary,
+            connected=as_values(connected),
+            measured=Measurement.from_mapping(measured),
         ),
         descriptors=descriptors,
         properties=(properties,) if isinstance(properties, str) else tuple(properties),

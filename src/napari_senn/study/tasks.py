@@ -1,13 +1,13 @@
 """The work on one volume. It touches no file, so it can run on any computer."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from importlib.metadata import version
 
 from ..descriptors import DESCRIPTORS, NamedImage, describe_all_job, named_sections
 from ..microstructure import Job, Microstructure, OnProgress, finish, portion
 from ..properties import effective_property_job
 from ..sampling.reconstruction import reconstruction_job
+from ..sampling.schedule import SAMPLER_VERSION
 from .folder import Record
 from .plan import Plan
 
@@ -30,13 +30,14 @@ def reference_job(plan: Plan, threads: int | None) -> Job[Record]:
 
 
 def _sample_job(plan: Plan, number: int, threads: int) -> Job[tuple[Microstructure, Record]]:
-    settings = replace(plan.settings.volume, seed=plan.seed_of(number))
+    settings = plan.volume_settings(number)
     made = yield from portion(reconstruction_job(plan.model, settings, threads), 0, _GROWING_SHARE)
     job = _measuring_job(plan, [NamedImage(f"Sample {number}", made.volume)], threads)
     record = yield from portion(job, _GROWING_SHARE, 1)
     fractions = made.volume.fractions.tolist()
     return made.volume, record | {
         "seed": settings.seed,
+        "sampler": SAMPLER_VERSION,
         "misfit": made.misfit,
         "fractions": fractions,
     }

@@ -13,7 +13,7 @@ from ..model.settings import TrainingSettings
 from ..model.training import training_job
 from ..properties import BOUNDARIES, Material, PropertySettings, effective_property_job
 from ..sampling.reconstruction import reconstruction_job
-from ..sampling.schedule import ReconstructionSettings
+from ..sampling.settings import ReconstructionSettings
 
 _MATERIALS = {value: Material("", 10.0 * value, 0.3, 1.0 * value) for value in range(3)}
 
@@ -24,7 +24,7 @@ def exercise_job(part: str) -> Job[None]:
             yield from _training_job()
         case "reconstruct":
             model = yield from _training_job()
-            settings = ReconstructionSettings(shape=(24, 24, 24), quality="draft")
+            settings = ReconstructionSettings(shape=(24, 24, 24), quality="draft", connected=(0,))
             yield from reconstruction_job(model, settings, 1)
         case "descriptors":
             yield from describe_job(_blobs(20, 20, 20), threads=1)

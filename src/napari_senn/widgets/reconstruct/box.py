@@ -4,13 +4,15 @@ from magicgui.widgets import ComboBox, SpinBox
 
 from ...model.advice import BoxAdvice
 from ...project import Project
+from ...project.growth import with_what_is_known
 from ...project.results import Trained
-from ...sampling.schedule import BOUNDARIES, QUALITIES, ReconstructionSettings
+from ...sampling.settings import BOUNDARIES, QUALITIES, ReconstructionSettings
 from .. import files
 from ..controls.forms import form, row
 from ..controls.message import Message
 from ..page import Page
 from ..train.binning import train_binned
+from .known import WhatYouKnow
 
 _NO_MODEL = "There is no model yet. Train one in the Train step, or load one."
 
@@ -18,6 +20,11 @@ _NO_MODEL = "There is no model yet. Train one in the Train step, or load one."
 def shape_in(project: Project) -> tuple[int, ...]:
     edges = zip("zyx", ReconstructionSettings.shape, strict=True)
     return tuple(project.choices.get(f"box.{axis}", edge) for axis, edge in edges)
+
+
+def kernels_for(settings: ReconstructionSettings) -> list[str]:
+    """The parts of the warm-up that growing a volume waits for."""
+    return ["reconstruct", *(["conductivity", settings.fitted] if settings.fitted else [])]
 
 
 class BoxPage(Page):
@@ -44,7 +51,7 @@ class BoxPage(Page):
             label="Quality",
             choices=list(QUALITIES),
             value=ReconstructionSettings.quality,
-            tooltip="draft takes a third of the time of standard, and best about twice it.",
+            tooltip="draft takes a third of the time of standard, and best three times it.",
         )
         self.boundary = ComboBox(
             label="Boundary",
@@ -59,6 +66,7 @@ class BoxPage(Page):
         self._remedies = row(self.enlarge_button, self.bin_button)
         self.add(self.caption, self.load_button, form(row(*sizes, label="Size (z, y, x)"), count))
         self.add(self.advice, self._remedies)
+        self.known = WhatYouKnow(self)
         for size in sizes:
             size.native.setButtonSymbols(size.native.ButtonSymbols.NoButtons)
             size.native.setStyleSheet("min-width: 36px; padding: 1px 2px;")
@@ -78,7 +86,13 @@ class BoxPage(Page):
             boundary=self.boundary.value,
         )
 
+    def informed_box(self) -> ReconstructionSettings:
+        """With what the user knows. It raises an error if that is not complete."""
+        setup = self.project.setups[self.project.require_trained().setup]
+        return with_what_is_known(self.project, setup, self.box)
+
     def refresh(self) -> None:
+        self.known.refresh()
         trained = self.project.shown(Trained)
         self.caption.say(f"Model: {trained.title}" if trained else _NO_MODEL)
         self.load_button.visible = trained is None

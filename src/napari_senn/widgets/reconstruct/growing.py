@@ -6,7 +6,8 @@ from napari.layers import Labels, Layer
 from ...microstructure import Microstructure
 from ...project.results import Grown, Trained
 from ...project.steps import basis_of
-from ...sampling.reconstruction import Preview, Reconstruction
+from ...sampling.levels import Preview
+from ...sampling.reconstruction import Reconstruction
 from ..bench import Bench
 from ..layers import AUXILIARY_KEY, layer_data, layer_options
 from ..scene.camera import look_at_volume, show_only_volume

@@ -8,13 +8,14 @@ from ...microstructure import Job, Progress, portion, thread_count
 from ...model import Model
 from ...model.level_text import whole_numbers
 from ...project.results import Grown
-from ...sampling.reconstruction import Preview, Reconstruction, check_fits, reconstruction_job
-from ...sampling.schedule import ReconstructionSettings
+from ...sampling.levels import Preview
+from ...sampling.reconstruction import Reconstruction, check_fits, reconstruction_job
+from ...sampling.settings import ReconstructionSettings
 from .. import files
 from ..bench import Bench, Then
 from ..controls.forms import form, row
 from ..controls.message import Message
-from .box import BoxPage
+from .box import BoxPage, kernels_for
 from .growing import GrowingLayers
 
 _COPIES_IN_NAPARI = 2  # of each volume: the layer's data and its texture
@@ -55,6 +56,10 @@ class ReconstructPage(BoxPage):
             tooltip="The paper's method stops a level once a sweep changes at most this share of "
             "its voxels.",
         )
+        self.free_running = CheckBox(
+            text="Let the paper's method run free",
+            tooltip="Do not hold the fractions, as published. The minority phases shrink away.",
+        )
         self.reconstruct_button = self.button("Reconstruct", "Grow the volumes.", self.run)
         self.save_button = self.button(
             "Save volume…", "Save as OME-TIFF, with phase names and voxel size.", self._save
@@ -64,10 +69,15 @@ class ReconstructPage(BoxPage):
         self.add_box(self.count)
         self.add(form(self.seed, self.quality), self.show_3d)
         expert = form(self.boundary, self.threads, self.sweeps, self.tolerance)
-        self.add_folded("Expert settings", expert, self.keep_levels)
+        self.add_folded("Expert settings", expert, self.free_running, self.keep_levels)
         self.add(self.warnings, self.outcome)
         self.pin(row(self.reconstruct_button, self.save_button))
-        self.remember("reconstruct", sweeps=self.sweeps, tolerance=self.tolerance)
+        self.remember(
+            "reconstruct",
+            sweeps=self.sweeps,
+            tolerance=self.tolerance,
+            free_running=self.free_running,
+        )
         self.remember("growing", count=self.count, levels=self.keep_levels, in_3d=self.show_3d)
 
         self._growing: GrowingLayers | None = None
@@ -92,7 +102,12 @@ class ReconstructPage(BoxPage):
         trained = self.project.require_trained()
         model, typed = self.project.model_in(trained), self.sweeps.value.strip()
         sweeps = whole_numbers(typed) if typed else None
-        settings = replace(self.box, sweeps=sweeps, tolerance=self.tolerance.value)
+        settings = replace(
+            self.informed_box(),
+            sweeps=sweeps,
+            tolerance=self.tolerance.value,
+            free_running=self.free_running.value,
+        )
         check_fits(model, settings.shape, _COPIES_IN_NAPARI * self.count.value)
         growing = GrowingLayers(
             self.bench, trained, settings.shape, keep_levels=self.keep_levels.value
@@ -110,7 +125,7 @@ class ReconstructPage(BoxPage):
             self.status.say("Finished.")
 
         job = _samples_job(model, settings, self.count.value, self.threads.value)
-        self.bench.start(job, finished, progressed, needs=["reconstruct"], then=then)
+        self.bench.start(job, finished, progressed, needs=kernels_for(settings), then=then)
         self._growing = growing
 
     def _clear_previews(self, busy: bool) -> None:

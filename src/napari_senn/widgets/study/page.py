@@ -23,7 +23,7 @@ from ..controls.message import Message
 from ..controls.pickers import ImagePicker, ResultPicker
 from ..controls.tick_list import TickList
 from ..phases.summary import PhaseSummary
-from ..reconstruct.box import BoxPage
+from ..reconstruct.box import BoxPage, kernels_for
 from .folders import folder_for, report_of
 from .samples import add_samples
 
@@ -129,10 +129,18 @@ class StudyPage(BoxPage):
         return [name for name in self.measures.ticked if name != _DESCRIPTORS]
 
     def _settings(self, setup: PhaseSetup | None) -> StudySettings:
-        needs_materials = any(PROPERTIES[name].columns for name in self._properties)
+        """Without a ``setup``, they are only for the estimate of the time."""
+        try:
+            volume = self.informed_box()
+        except InputError:
+            if setup:
+                raise
+            volume = self.box
+        solved = [*self._properties, *filter(None, [volume.fitted])]
+        needs_materials = any(PROPERTIES[name].columns for name in solved)
         return StudySettings(
             count=self.count.value,
-            volume=self.box,
+            volume=volume,
             descriptors=_DESCRIPTORS in self.measures.ticked,
             properties=tuple(self._properties),
             pore=setup.known_pores if setup else None,
@@ -169,7 +177,7 @@ class StudyPage(BoxPage):
             self.scroll_area.verticalScrollBar().setValue(0)
             self.status.say("The report is ready.")
 
-        needs = ["reconstruct", *self.measures.ticked]
+        needs = [*kernels_for(settings.volume), *self.measures.ticked]
         self.bench.start(job(), finished, needs=needs, then=then)
 
     def _open(self) -> None:

@@ -1,0 +1,105 @@
+"""Running one level's chain, from its start to its end."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..microstructure import Job, Progress, Threads
+from ..model import Model
+from ..model.pyramid import enlarged
+from .chain import Chain
+from .grid import Volume
+from .joining import ONE_PIECE, joined, largest_share
+from .refining import refine_job, white_noise
+from .schedule import Stage
+from .settings import ReconstructionSettings
+
+_SECONDS_PER_PREVIEW = 1.0  # and for each 128³ voxels, since napari must redraw them
+_DEEPEST_JOINING = 1  # at coarser levels, even a real neck often falls between the voxels
+_SWEEPS_PER_JOINING = 10
+_LAST_JOININGS = 6
+_SWEEPS_TO_HEAL = 3
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A copy of a level as it forms. Levels count from 1, the coarsest."""
+
+    level: int
+    indices: Volume
+
+
+def starting_job(
+    model: Model,
+    settings: ReconstructionSettings,
+    stage: Stage,
+    before: Volume | None,
+    threads: Threads,
+) -> Job[Chain]:
+    """A level's chain, from noise or from the level before."""
+    fractions, recipe = model.survey.fractions, model.settings.recipe
+    periodic = settings.boundary == "periodic"
+    rng = np.random.default_rng([settings.seed, stage.depth])
+    yield Progress(_name(model, stage), 0.0)
+    if before is None:
+        start, coarser = white_noise(stage.shape, fractions, rng), None
+    else:
+        kept = fractions if recipe.calibrated else None
+        start = yield from refine_job(
+            before, stage.shape, kept, len(fractions), periodic=periodic, threads=threads, rng=rng
+        )
+        coarser = enlarged(before, stage.shape) if recipe.gaussian_pyramid else None
+    level = model.levels[stage.depth]
+    return Chain(
+        level, stage, start, coarser, fractions, periodic=periodic, threads=threads, rng=rng
+    )
+
+
+def sweeping_job(
+    model: Model, chain: Chain, connected: Sequence[int] = (), *, previews: bool = False
+) -> Job[str]:
+    """Run a level to its end, and say what ended it. ``connected`` are indices of phases."""
+    stage = chain.stage
+    name, number = _name(model, stage), len(model.levels) - stage.depth
+    interval = _SECONDS_PER_PREVIEW * max(np.prod(stage.shape) / 128**3, 1)
+    updates, shown = 0.0, -np.inf
+    while stage.share_done(chain.sweeps, updates) < 1 and (
+        chain.sweeps == 0 or chain.changed > stage.tolerance
+    ):
+        if stage.depth <= _DEEPEST_JOINING and chain.sweeps % _SWEEPS_PER_JOINING == 2:
+            _join(chain, connected)
+        for part in chain.sweep():
+            preview = None
+            if previews and time.monotonic() > shown + interval:
+                preview, shown = Preview(number, chain.volume), time.monotonic()
+            done = stage.share_done(chain.sweeps + part, updates + part * chain.updated)
+            yield Progress(name, done, preview)
+        updates += chain.updated
+    yield Progress(name, 1.0, Preview(number, chain.volume) if previews and stage.depth else None)
+    cause = "met the tolerance" if chain.changed <= stage.tolerance else "reached the cap"
+    return (
+        f"Level {number} {cause} after {chain.sweeps} sweeps, with {chain.changed:.1%} of voxels "
+        "changing in the last."
+    )
+
+
+def joining_job(chain: Chain, connected: Sequence[int]) -> Job[None]:
+    """Join and heal until each of these phases is one piece. The last necks may go unhealed."""
+    for turn in range(_LAST_JOININGS + 1):
+        yield Progress("Joining", 1.0)
+        if all(largest_share(chain.volume, phase) >= ONE_PIECE for phase in connected):
+            return
+        _join(chain, connected)
+        for _ in range(_SWEEPS_TO_HEAL if turn < _LAST_JOININGS else 0):
+            yield from (Progress("Joining", 1.0) for _ in chain.sweep())
+
+
+def _join(chain: Chain, connected: Sequence[int]) -> None:
+    for phase in connected:
+        chain.overwrite(joined(chain.volume, phase))
+
+
+def _name(model: Model, stage: Stage) -> str:
+    return f"Level {len(model.levels) - stage.depth} of {len(model.levels)}"

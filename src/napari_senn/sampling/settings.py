@@ -1,0 +1,81 @@
+"""What the user may set for a reconstruction."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..microstructure import InputError, check_choice, check_whole, is_whole
+from ..model import Model
+from ..properties import Material
+from .measurement import Measurement
+
+QUALITIES = {"draft": 0.3, "standard": 1.0, "best": 3.0}  # multiples of a level's standard work
+BOUNDARIES = ("periodic", "reflective")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReconstructionSettings:
+    """See :func:`napari_senn.reconstruct`."""
+
+    shape: tuple[int, ...] = (128, 128, 128)
+    seed: int = 0
+    quality: str = "standard"
+    boundary: str = "periodic"
+    sweeps: Sequence[int] | None = None
+    tolerance: float = 0.01
+    free_running: bool = False
+    connected: tuple[int, ...] = ()  # label values
+    measured: Measurement | None = None
+    pore: tuple[int, ...] | None = None  # None is guessed, and () says that there is no pore
+    materials: Mapping[int, Material] | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.shape) != 3 or not all(is_whole(edge, 1) for edge in self.shape):
+            raise InputError(
+                f"Cannot make a volume of shape {self.shape}. Give three whole numbers of voxels, "
+                "each 1 or more, for z, y and x."
+            )
+        check_whole("The seed", self.seed, 0)
+        check_choice("quality", self.quality, QUALITIES)
+        check_choice("boundary", self.boundary, BOUNDARIES)
+        if self.sweeps is not None and not all(is_whole(count, 1) for count in self.sweeps):
+            raise InputError(f"The sweeps are {self.sweeps}. Give whole numbers, 1 or more.")
+        if not 0 <= self.tolerance <= 1:
+            raise InputError(f"The tolerance is {self.tolerance}. Give a share from 0 to 1.")
+
+    @property
+    def fitted(self) -> str | None:
+        """The effective property that is held to a measurement."""
+        return self.measured.kind.solved_as if self.measured else None
+
+    def check_for(self, model: Model) -> None:
+        """Refuse what does not suit this model."""
+        values = [phase.value for phase in model.phases]
+        if others := [
+            value for value in (*self.connected, *(self.pore or ())) if value not in values
+        ]:
+            raise InputError(
+                f"No phase has the label value {others[0]!r}. The model's values are "
+                f"{', '.join(map(str, values))}."
+            )
+        calibrated = model.settings.recipe.calibrated
+        if calibrated and self.free_running:
+            raise InputError(
+                "Only the paper's method can run free, and this model is calibrated. Leave that "
+                "option out, or train with the paper's method."
+            )
+        if not calibrated and (self.connected or self.measured):
+            raise InputError(
+                "The paper's method cannot keep a phase in one piece or meet a measurement. Train "
+                "with the calibrated method."
+            )
+
+
+def as_shape(shape: int | Sequence[int]) -> tuple[int, ...]:
+    return tuple(np.atleast_1d(shape).tolist()) * (3 if np.ndim(shape) == 0 else 1)
+
+
+def as_values(values: int | Collection[int]) -> tuple[int, ...]:
+    """One label value or several, each once."""
+    return tuple(dict.fromkeys(values)) if isinstance(values, Collection) else (values,)

@@ -1,0 +1,104 @@
+"""Reconstructions against synthetic 3D truths, in what the feedback does not fit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import ndimage
+from scipy.spatial import KDTree
+from skimage.measure import euler_number
+
+from napari_senn import LevelSettings, effective_property, reconstruct, train
+from napari_senn.model.planes import PRINCIPAL, cut
+from napari_senn.sampling import cubes
+
+SIDE, RADIUS = 96, 5.0
+
+
+def spheres(centres):
+    voxels = np.moveaxis(np.indices((SIDE,) * 3), 0, -1)
+    distances = KDTree(centres, boxsize=SIDE).query(voxels, distance_upper_bound=RADIUS)[0]
+    return np.uint8(distances < RADIUS)
+
+
+def learnt_from(truth):
+    return train([section for plane in PRINCIPAL for section in cut(truth, plane, 6)])
+
+
+@pytest.fixture(scope="module")
+def rock():
+    """Overlapping spheres that leave 20% pore, and their model."""
+    truth = spheres(np.random.default_rng(0).uniform(0, SIDE, (2720, 3)))
+    return truth, learnt_from(truth)
+
+
+@pytest.fixture(scope="module")
+def particles():
+    """Spheres that fill 38% and nearly touch, and their model."""
+    centres, least = np.random.default_rng(0).uniform(0, SIDE, (640, 3)), 2 * RADIUS + 1.5
+    for _ in range(200):
+        i, j = KDTree(centres, boxsize=SIDE).query_pairs(least, output_type="ndarray").T
+        apart = (centres[i] - centres[j] + SIDE / 2) % SIDE - SIDE / 2
+        pushes = 0.3 * (least / np.linalg.norm(apart, axis=1, keepdims=True) - 1) * apart
+        np.add.at(centres, i, pushes)
+        np.add.at(centres, j, -pushes)
+        centres %= SIDE
+    truth = spheres(centres)
+    return truth, learnt_from(truth)
+
+
+def without_networks(model):
+    def mute(network):
+        return replace(network, weights=tuple(0 * layer for layer in network.weights))
+
+    def muted(level):
+        networks = {source: tuple(map(mute, each)) for source, each in level.networks.items()}
+        return replace(level, networks=networks, lines=tuple(map(mute, level.lines)))
+
+    return replace(model, levels=tuple(map(muted, model.levels)))
+
+
+def conductivity(volume, pore, solid):
+    materials = {0: {"conductivity": pore}, 1: {"conductivity": solid}}
+    options = {"materials": materials, "boundary": "periodic", "tolerance": 0.003}
+    return effective_property(volume, "conductivity", **options).tensor.trace() / 3
+
+
+def euler_density(volume):
+    return (euler_number(volume == 0, 1) + euler_number(volume == 0, 3)) / volume.size
+
+
+def grain_depth(volume):
+    return np.quantile(ndimage.distance_transform_edt(volume)[volume > 0], 0.99)
+
+
+def test_close_particles_stay_whole_and_insulated_only_with_the_networks(particles):
+    truth, model = particles
+    volume, blind = (reconstruct(each, 48).indices for each in (model, without_networks(model)))
+    assert conductivity(truth, 0, 1) == conductivity(volume, 0, 1) == 0
+    assert conductivity(blind, 0, 1) > 0.005
+    diffusivity = pytest.approx(conductivity(truth, 1, 0), rel=0.03)
+    assert conductivity(volume, 1, 0) == diffusivity != conductivity(blind, 1, 0)
+    assert grain_depth(volume) == pytest.approx(grain_depth(truth), rel=0.06) != grain_depth(blind)
+
+
+def test_a_rock_has_the_truths_saddles_and_paths_only_with_the_cubes(rock, monkeypatch):
+    truth, model = rock
+    volume = reconstruct(model, 64).indices
+    monkeypatch.setattr(cubes, "WEIGHTS", dict.fromkeys(cubes.WEIGHTS, 0))
+    plain = reconstruct(model, 64).indices
+    # This Euler number is a small difference of many islands and loops, so it scatters widely.
+    euler = pytest.approx(euler_density(truth), rel=0.6)
+    assert euler_density(volume) == euler != euler_density(plain)
+    assert conductivity(volume, 1, 0) == pytest.approx(conductivity(truth, 1, 0), rel=0.2)
+    assert conductivity(plain, 1, 0) < 0.9 * conductivity(volume, 1, 0)
+
+
+def test_the_papers_method_keeps_its_phases_unless_it_runs_free(blobs):
+    sections = np.uint8(blobs((4, 96, 96), range(4)) > 0)
+    model = train(sections, method="paper", levels=[LevelSettings(radius=3, epochs=4)] * 2)
+    held = reconstruct(model, 40)
+    assert held.fractions == pytest.approx(model.fractions, rel=0.02)
+    interfaces = [np.mean(np.diff(each, axis=-1) != 0) for each in (held.indices, sections)]
+    assert interfaces[0] == pytest.approx(interfaces[1], rel=0.25)
+    assert reconstruct(model, 40, free_running=True).fractions[0] < 0.9 * model.fractions[0]
