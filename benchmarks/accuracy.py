@@ -1,115 +1,106 @@
-"""The accuracy table: each method against real 3D volumes, of which it sees 18 sections.
+"""The accuracy tables: reconstructions against 3D volumes, of which they see 18 sections or one.
 
-    python benchmarks/accuracy.py DATA_FOLDER [--methods calibrated paper gaussian] [--quality Q]
+    python benchmarks/accuracy.py DATA_FOLDER [--method M] [--one-section] [--keep DIR]
 
-DATA_FOLDER holds volumes/NAME.tif for the seven materials, in which 0 is pore. Two synthetic
-ones are made here.
+DATA_FOLDER holds volumes/NAME.tif, in which 0 is pore. ``--keep`` saves what ``ranges.py`` reads,
+and the truths, which a later run then need not solve again.
 """
 
 import argparse
-from itertools import product
+import json
+import time
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage, optimize, special, stats
+from gaussian import gaussian_volume
+from materials import EDGE, OPTIONS, SCANS, corner_blocks, load, properties_of
+from synthetic import FAMILIES
 
 import napari_senn as senn
 from napari_senn.model.planes import PRINCIPAL, cut
 from napari_senn.sampling.misfit import measure_misfits
 
-MATERIALS = ["berea", "ketton", "nmc", "sofc", "separator", "cement", "electrode"]
 SECTIONS_PER_PLANE = 6
-EDGE = 128
-# Samples and their edge. The published method takes some thirty times as long a voxel.
-SAMPLES = {"calibrated": (3, EDGE), "paper": (1, 80), "gaussian": (3, EDGE)}
+PAPER_EDGE = 64  # the published method is many times as slow
 
 
-def synthetic_spheres(rng, shape):
-    """Overlapping solid spheres of radius 10, which leave 22% pore."""
-    is_centre = rng.random(shape) < -np.log(0.22) / (4 / 3 * np.pi * 10**3)
-    return ndimage.distance_transform_edt(~is_centre) <= 10
+def true_properties(truth, name, options):
+    """The means over the corner blocks."""
+    path = options.keep and options.keep / f"{name}-truth.json"
+    known = json.loads(path.read_text()) if path and path.exists() else {}
+    missing = [each for each in options.properties if each not in known]
+    blocks = [properties_of(block, missing, options.threads) for block in corner_blocks(truth)]
+    known |= {each: np.mean([block[each] for block in blocks], 0).tolist() for each in missing}
+    if path:
+        path.write_text(json.dumps(known))
+    return {each: known[each] for each in options.properties}
 
 
-def synthetic_smooth(rng, shape):
-    """A thresholded Gaussian field with 25% pore, which is the ``gaussian`` method's own kind."""
-    field = ndimage.gaussian_filter(rng.standard_normal(shape, np.float32), 3)
-    return field > np.quantile(field, 0.25)
-
-
-SYNTHETIC = {"synthetic-spheres": synthetic_spheres, "synthetic-smooth": synthetic_smooth}
-
-
-def load(folder, name):
-    if name not in SYNTHETIC:
-        return senn.read(folder / "volumes" / f"{name}.tif").indices
-    with_margin = SYNTHETIC[name](np.random.default_rng(0), (2 * EDGE + 24,) * 3)
-    return with_margin[12:-12, 12:-12, 12:-12].astype(np.uint8)
-
-
-def gaussian_field(model, edge, seed):
-    """A thresholded Gaussian field for each phase in turn, with its interface density by axis."""
-    rng, fractions = np.random.default_rng(seed), np.array(model.fractions)
-    volume, free = np.full((edge,) * 3, len(fractions) - 1, np.uint8), np.ones((edge,) * 3, bool)
-    for phase, fraction in enumerate(fractions[:-1]):
-        share = fraction / fractions[phase:].sum()
-        widths = [width_for(share, model.survey.along(axis)[phase, 1]) for axis in range(3)]
-        field = ndimage.gaussian_filter(rng.standard_normal(volume.shape), widths, mode="wrap")
-        chosen = free & (field <= np.quantile(field[free], share))
-        volume[chosen], free = phase, free & ~chosen
-    return volume
-
-
-def width_for(share, variogram):
-    """The blur after which neighbours differ as often as they should, by Owen's T function."""
-
-    def gap(width):
-        correlation = np.exp(-1 / (4 * width**2))
-        slope = np.sqrt((1 - correlation) / (1 + correlation))
-        return 2 * special.owens_t(stats.norm.ppf(share), slope) / (share * (1 - share)) - variogram
-
-    return optimize.brentq(gap, 0.1, 1000)
-
-
-def diffusivities(volumes, threads):
-    """The mean along x, y and z, between two faces."""
-    options = {"pore": 0, "boundary": "sealed", "threads": threads}
-    solved = (senn.effective_property(v, "diffusivity", **options) for v in volumes)
-    return np.mean([result.tensor.diagonal() for result in solved], axis=0)
-
-
-def rows(truth, methods, quality, threads):
-    corners = product(*({0, max(length - EDGE, 0)} for length in truth.shape))
-    blocks = (truth[tuple(slice(start, start + EDGE) for start in corner)] for corner in corners)
-    real = diffusivities(blocks, threads)
+def trained(truth, options):
+    # The baseline needs only the sections' statistics, so its networks are hardly trained.
+    gaussian = {"levels": [senn.LevelSettings(epochs=1)]}
+    settings = gaussian if options.method == "gaussian" else {"method": options.method}
+    if options.one_section:
+        return senn.train(cut(truth, "xy", 1), **settings)
     sections = {plane: cut(truth, plane, SECTIONS_PER_PLANE) for plane in PRINCIPAL}
-    models = {}
-    for method in methods:
-        kind, (count, edge) = "paper" if method == "paper" else "calibrated", SAMPLES[method]
-        model = models[kind] = models.get(kind) or senn.train(**sections, method=kind)
-        volumes = [
-            gaussian_field(model, edge, seed)
-            if method == "gaussian"
-            else senn.reconstruct(model, edge, seed=seed, quality=quality, threads=threads).indices
-            for seed in range(count)
-        ]
-        gaps = np.mean([[gap.size for gap in measure_misfits(model, v)] for v in volumes], axis=0)
-        made = diffusivities(volumes, threads)
-        axes = ", ".join(f"{error:+.0%}" for error in made / real - 1)
-        cells = [f"{gaps[0]:.1%}", f"{gaps[1]:.1%}", f"{gaps[2]:.3f}"]
-        yield [method, *cells, f"{made.sum() / real.sum() - 1:+.0%}", axes]
+    return senn.train(**sections, **settings)
+
+
+def grown(model, shape, seed, options):
+    if options.method == "gaussian":
+        return gaussian_volume(model, shape, seed)
+    settings = {"seed": seed, "quality": options.quality, "threads": options.threads}
+    return senn.reconstruct(model, shape, **settings).indices
+
+
+def keep(folder, model, volumes, values):
+    folder.mkdir(exist_ok=True)
+    senn.save_model(folder / "model.senn", model, overwrite=True)
+    for seed, volume in enumerate(volumes):
+        senn.write(folder / f"{seed}.tif", volume, overwrite=True)
+    (folder / "values.json").write_text(json.dumps(values))
+
+
+def errors_on(name, options):
+    """Print a material's row, and return the errors in its properties."""
+    truth = load(options.data, name)
+    if options.method == "gaussian":
+        truth = np.uint8(truth > 0)
+    real, started = true_properties(truth, name, options), time.perf_counter()
+    model, learnt = trained(truth, options), time.perf_counter()
+    shape = np.minimum(truth.shape, PAPER_EDGE if options.method == "paper" else EDGE).tolist()
+    volumes = [grown(model, shape, seed, options) for seed in range(options.samples)]
+    seconds = learnt - started, (time.perf_counter() - learnt) / len(volumes)
+    made = [properties_of(volume, options.properties, options.threads) for volume in volumes]
+    if options.keep and (options.method, options.quality) == ("calibrated", "standard"):
+        sections = "one" if options.one_section else "all"
+        values = {"material": name, "sections": sections, "synthetic": name in FAMILIES}
+        values |= {"truth": real, "samples": made}
+        keep(options.keep / f"{name}-{sections}", model, volumes, values)
+    gaps = np.mean([[gap.size for gap in measure_misfits(model, v)] for v in volumes], axis=0)
+    errors = [np.mean([each[p] for each in made]) / np.mean(real[p]) - 1 for p in real]
+    cells = [f"{gaps[0]:.1%}", f"{gaps[1]:.1%}", f"{gaps[2]:.3f}", *(f"{e:+.0%}" for e in errors)]
+    print(f"| {name} | " + " | ".join(cells) + " | {:.0f}, {:.0f} |".format(*seconds), flush=True)
+    return errors
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--methods", nargs="+", choices=SAMPLES, default=list(SAMPLES))
-    parser.add_argument("--materials", nargs="+", default=[*MATERIALS, *SYNTHETIC])
+    parser.add_argument(
+        "--method", choices=["calibrated", "paper", "gaussian"], default="calibrated"
+    )
+    parser.add_argument("--materials", nargs="+", default=SCANS, help=f"also {', '.join(FAMILIES)}")
+    parser.add_argument("--properties", nargs="*", choices=OPTIONS, default=list(OPTIONS))
+    parser.add_argument("--one-section", action="store_true")
+    parser.add_argument("--samples", type=int, default=3)
     parser.add_argument("--quality", default="standard")
     parser.add_argument("--threads", type=int)
+    parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
-    print("| Material | Method | Fraction | Interfaces | Correlation | Diffusivity | x, y, z |")
-    print("| --- " * 7 + "|")
-    for name in options.materials:
-        truth = load(options.data, name)
-        for row in rows(truth, options.methods, options.quality, options.threads):
-            print(f"| {name} | " + " | ".join(row) + " |", flush=True)
+    if options.keep:
+        options.keep.mkdir(parents=True, exist_ok=True)
+    columns = ["material", "fraction", "interfaces", "correlation", *options.properties]
+    print("| " + " | ".join(columns) + " | seconds to train, grow |")
+    sizes = np.abs([errors_on(name, options) for name in options.materials]).mean(axis=0)
+    print("| Mean size | | | | " + " | ".join(f"{size:.1%}" for size in sizes) + " | |")
