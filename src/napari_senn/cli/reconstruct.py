@@ -38,7 +38,7 @@ quality_option = click.option(
     type=click.Choice(list(QUALITIES)),
     default=ReconstructionSettings.quality,
     show_default=True,
-    help="draft is about three times as fast, and best three times as slow.",
+    help="draft runs 0.3 times the sweeps of standard, and best three times.",
 )
 boundary_option = click.option(
     "--boundary",

@@ -12,9 +12,9 @@ class Constants(NamedTuple):
 
 
 CONSTANTS = {
-    "diffusivity": Constants(method=0.069, isotropy=0.08, seeds=0.65),
-    "permeability": Constants(method=0.076, isotropy=0.12, seeds=0.88),
-    "stiffness": Constants(method=0.041, isotropy=0.08, seeds=0.65),
+    "diffusivity": Constants(method=0.07, isotropy=0.16, seeds=0.67),
+    "permeability": Constants(method=0.073, isotropy=0.21, seeds=1.0),
+    "stiffness": Constants(method=0.041, isotropy=0.21, seeds=0.65),
 }
 # Heat obeys the same equation as diffusion.
 CONSTANTS["conductivity"] = CONSTANTS["diffusivity"]

@@ -51,7 +51,7 @@ class BoxPage(Page):
             label="Quality",
             choices=list(QUALITIES),
             value=ReconstructionSettings.quality,
-            tooltip="draft takes a third of the time of standard, and best three times it.",
+            tooltip="draft runs 0.3 times the sweeps of standard, and best three times.",
         )
         self.boundary = ComboBox(
             label="Boundary",
