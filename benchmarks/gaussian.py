@@ -1,9 +1,11 @@
 """The baseline: a level-cut Gaussian field with the sections' porosity and correlation."""
 
 import numpy as np
-from scipy import fft, special, stats
+from scipy import fft, optimize, special, stats
 
 from napari_senn.model.survey import LAGS
+
+WIDTHS = np.geomspace(0.1, 32, 30)  # of the blurs whose mixture is fitted, in voxels
 
 
 def field_correlation(variogram, porosity):
@@ -15,22 +17,24 @@ def field_correlation(variogram, porosity):
 
 
 def gaussian_volume(model, shape, seed):
-    """Pore and solid. The whole measured curve is used along each axis, and blended between."""
+    """Pore and solid. A mixture of blurs is fitted to the whole measured curve, and is stretched
+    along each axis to that axis's interface density.
+    """
     porosity = model.fractions[0]
-    offsets = np.meshgrid(*[fft.fftfreq(n, 1 / n) for n in shape], indexing="ij", sparse=True)
-    squares = np.maximum(sum(offset**2 for offset in offsets), 1)
-    covariance = np.zeros(shape)
-    for axis, offset in enumerate(offsets):
-        variogram = model.survey.along(axis)[0]
-        known = np.isfinite(variogram)
-        curve = field_correlation(variogram[known], porosity)
-        # The curve's tail is the sections' noise, so it ends where it first falls to 0.
-        curve *= np.cumprod(curve > 0)
-        # A smooth field's correlation falls as the square of the lag, so its root is interpolated.
-        fall = np.interp(np.sqrt(squares), LAGS[known], np.sqrt(1 - curve), right=1)
-        covariance += offset**2 / squares * (1 - fall**2)
-    covariance[0, 0, 0] = 1
-    spectrum = fft.rfftn(covariance).real.clip(0)
+    variograms = np.array([model.survey.along(axis)[0, 1:] for axis in range(3)])
+    known = np.isfinite(variograms).all(axis=0)
+    falls = 1 - field_correlation(variograms[:, known], porosity)
+    # Errors count relative to the fall from 1, or the short lags would be missed.
+    basis = 1 - np.exp(-((LAGS[1:][known, None] / (2 * WIDTHS)) ** 2))
+    shares = optimize.nnls(basis / falls.mean(axis=0)[:, None], np.ones(known.sum()))[0]
+    stretches = np.sqrt(falls[:, 0].mean() / falls[:, 0])
+    offsets = [fft.fftfreq(n, 1 / n) / stretch for n, stretch in zip(shape, stretches, strict=True)]
+    squares = sum(offset**2 for offset in np.ix_(*offsets))
+    covariance = sum(
+        share * np.exp(-squares / (2 * width) ** 2)
+        for share, width in zip(shares, WIDTHS, strict=True)
+        if share
+    )
     noise = fft.rfftn(np.random.default_rng(seed).standard_normal(shape))
-    field = fft.irfftn(noise * np.sqrt(spectrum), shape)
+    field = fft.irfftn(noise * np.sqrt(fft.rfftn(covariance).real.clip(0)), shape)
     return (field > np.quantile(field, porosity)).astype(np.uint8)
