@@ -1,6 +1,5 @@
 from .descriptors import describe as describe
 from .exploration import explore as explore
-from .io import read as read
 from .io import write as write
 from .meshing import mesh as mesh
 from .microstructure import InputError as InputError
@@ -15,6 +14,7 @@ from .properties import effective_property as effective_property
 from .samples import sample_material as sample_material
 from .sampling import reconstruct as reconstruct
 from .sampling import voxel_certainty as voxel_certainty
+from .specimen import read as read
 from .study import run_study as run_study
 
 __version__: str

@@ -7,7 +7,7 @@ import tifffile
 from PIL import Image
 
 from napari_senn import InputError, read
-from napari_senn.io import read_together
+from napari_senn.specimen import read_together
 
 from ..segmentation.synthetic import grains
 

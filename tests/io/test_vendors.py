@@ -10,7 +10,7 @@ from PIL import Image
 from napari_senn import read
 from napari_senn.io.tiff import open_alone
 
-from .drawing import particles
+from ..specimen.drawing import particles
 
 SECTION = particles((96, 512), share=0.4)
 BARRED = np.vstack([SECTION, np.full((16, 512), 90, np.uint8)])

@@ -12,7 +12,7 @@ from napari_senn.project.sources import take_as_sources
 from napari_senn.project.trimming import keep_margins
 from napari_senn.segmentation.recipe import Recipe, Region
 
-from ..io.drawing import particles, photographed, with_data_bar, with_scale_bar
+from ..specimen.drawing import particles, photographed, with_data_bar, with_scale_bar
 
 SECTION = particles(share=0.3, width=5)
 

@@ -1,7 +1,7 @@
 import pytest
 from PIL import Image
 
-from ..io.drawing import figure, particles
+from ..specimen.drawing import figure, particles
 
 
 def test_a_figures_margins_are_shown_left_out_and_taken_back(user, tmp_path):

@@ -9,10 +9,10 @@ import click
 
 from .. import io
 from ..io.atomic import check_destination
-from ..io.reader import read_job
 from ..io.writer import saving_notes
 from ..microstructure import Microstructure, describe_shape
 from ..microstructure.datatype import phase_counts
+from ..specimen.reading import read_job
 from .reading import VoxelSize, margins_option, voxel_size_option
 from .terminal import PATH, overwrite_option, print_notes, run_with_progress
 

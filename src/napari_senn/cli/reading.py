@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from .. import io
 from ..microstructure import Microstructure
+from ..specimen import read_together
 from .terminal import print_notes
 
 VoxelSize = tuple[float, ...] | None
@@ -47,7 +47,7 @@ def read_images(
     paths: Sequence[Path], voxel_size: VoxelSize, keep_margins: bool
 ) -> list[Microstructure]:
     """Read images of one material, so that a phase has the same label value in all of them."""
-    images = io.read_together(paths, voxel_size=voxel_size, keep_margins=keep_margins)
+    images = read_together(paths, voxel_size=voxel_size, keep_margins=keep_margins)
     for path, image in zip(paths, images, strict=True):
         print_notes(f"{path.name}: {note}" for note in image.notes)
     return images

@@ -8,10 +8,10 @@ from pathlib import Path
 import click
 import numpy as np
 
-from .. import io
 from ..microstructure import IGNORED, Microstructure
 from ..model.planes import PRINCIPAL
 from ..sampling.through import PlacedSections, read_positions
+from ..specimen import read
 from .reading import margins_option
 from .terminal import PATH, combined, print_notes
 
@@ -98,7 +98,7 @@ def placed_sections(
     placed = []
     for plane, positions, path in through:
         # A masked strip along an edge must not be taken for a margin, and cut off.
-        image = io.read(path, keep_margins=keep_margins or masked is not None)
+        image = read(path, keep_margins=keep_margins or masked is not None)
         print_notes(f"{path.name}: {note}" for note in image.notes)
         indices, step = read_positions(positions)
         placed.append(PlacedSections.at(plane, indices, _without(image, masked), path.name, step))

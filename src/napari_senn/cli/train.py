@@ -7,7 +7,6 @@ from pathlib import Path
 import click
 
 from ..io.atomic import check_destination
-from ..io.trim import record_in
 from ..microstructure import Microstructure
 from ..model import LevelSettings, save_model
 from ..model.level_text import level_from_text
@@ -17,6 +16,7 @@ from ..model.source import FROM_FILE, VOLUME, Source
 from ..model.summary import summary_of
 from ..model.training import training_job
 from ..segmentation.account import came_segmented
+from ..specimen.trim import record_in
 from .reading import VoxelSize, margins_option, read_image, read_images, voxel_size_option
 from .terminal import (
     PATH,

@@ -1,6 +1,5 @@
-"""Reading and writing images and tables."""
+"""Reading and writing files. Pixels come as the file holds them, and nothing is cropped."""
 
-from .reader import read, read_together
 from .writer import write
 
-__all__ = ["read", "read_together", "write"]
+__all__ = ["write"]

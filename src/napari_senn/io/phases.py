@@ -23,7 +23,6 @@ from .numbering import Levels, phase_tables
 from .picture import LABEL_RANGE, Picture
 from .shades import Shades, count_pixels, few_values, packed, shades_of
 from .snapping import Snapped, snap_job
-from .trim import Trim, find_trim
 
 _TRIAL_SLICES = 3
 
@@ -40,19 +39,16 @@ class Reading:
 
 
 def reading_job(
-    picture: Picture, *, merge_strays: bool = True, trim: Trim | None = None
+    picture: Picture, ignored: NDArray[np.bool_] | None = None, *, merge_strays: bool = True
 ) -> Job[Reading]:
     """Find the phases. Raises :class:`UnsegmentedError` if the picture has none.
 
-    Margins, data bars and scale bars are looked for and left out, unless a ``trim`` is given.
+    The pixels of each section that are ``ignored`` belong to no phase.
     """
     if (saved := _saved_reading(picture)) is not None:
         return saved
-    trim = find_trim(picture) if trim is None else trim
-    ignored = ~trim.mask(picture.shape)[trim.window(picture.shape).slices] if trim.ignored else None
-    picture = trim.cropped(picture)
     shades = shades_of(picture, ignored)
-    notes = [*picture.notes, *trim.notes, *shades.notes]
+    notes = [*picture.notes, *shades.notes]
     if merge_strays and not picture.lossy:
         shades = _with_fewer_shades(shades, picture, notes)
     values, indices, snapped = yield from _indexed(shades, picture.lossy, merge_strays, notes)

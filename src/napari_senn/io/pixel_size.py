@@ -6,12 +6,18 @@ from typing import Any
 
 import tifffile
 
+from ..microstructure.notes import Note, Severity
 from ..microstructure.units import micrometres_in
 from .picture import Picture
 
 Sides = dict[str, float | None]  # by axis: "X", "Y", "Z"
 
-ASSUMED_SPACING = "No slice spacing is stored, so it is taken to equal the pixel size."
+ASSUMED_SPACING = Note(
+    "No slice spacing is stored, so it is taken to equal the pixel size.",
+    "slice spacing",
+    Severity.INFO,
+    "Image",
+)
 
 _INCH = 25400.0
 _FINEST_PRINT = 2400.5  # dots per inch

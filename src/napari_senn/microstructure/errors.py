@@ -1,5 +1,8 @@
 """The error that users are meant to read."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy.
@@ -13,3 +16,12 @@ class InputError(ValueError):
     ...     print("electrode" in str(error))
     True
     """
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Begin the message of any bad input with the file or layer that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from error

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from .. import __version__
 from ..io.atomic import atomic_write
-from ..io.reader import naming
 from ..microstructure import InputError, Job, Progress
+from ..microstructure.errors import naming
 from ..model.file import DAMAGE
 from .archive import Archive
 from .results import Trained

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.phases import Reading, known_reading, microstructures, reading_job
+from ..io.phases import Reading, known_reading, microstructures
 from ..io.picture import Picture
-from ..io.reader import naming
 from ..io.shades import few_values
-from ..io.trim import Trim, find_trim
 from ..microstructure import MAX_PHASES, InputError, Microstructure, Phase, finish
 from ..microstructure.datatype import COLOURS
+from ..microstructure.errors import naming
 from ..segmentation.classifier import Examples
 from ..segmentation.recipe import Recipe
+from ..specimen.reading import trimmed_reading_job
+from ..specimen.trim import Trim, find_trim
 
 
 def new_key() -> str:
@@ -143,7 +144,7 @@ def reading_of(image: Image, picture: Picture | None = None) -> Reading:
                     "Paint over the extra ones."
                 )
         trim = image.trim_in_use(picture)
-        return finish(reading_job(picture, merge_strays=not image.is_labels, trim=trim))
+        return finish(trimmed_reading_job(picture, trim, merge_strays=not image.is_labels))
 
 
 def with_spare_colours(colours: Sequence[str]) -> list[str]:

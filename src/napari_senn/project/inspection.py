@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..io.phases import microstructures
-from ..io.reader import naming
-from ..io.trim import Trim
 from ..microstructure import InputError, Job, Microstructure, Progress
+from ..microstructure.errors import naming
+from ..specimen.trim import Trim
 from .images import Image, reading_of
 from .state import Project
 

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from ..io.files import load_job
 from ..io.levels import ManyLabelsError, UnsegmentedError
-from ..io.phases import Reading, microstructures, reading_job
+from ..io.phases import Reading, microstructures
 from ..io.picture import Picture
-from ..io.reader import naming
-from ..io.trim import declared_trim, find_trim
 from ..microstructure import Job, Microstructure, portion
+from ..microstructure.errors import naming
+from ..specimen.reading import trimmed_reading_job
+from ..specimen.trim import declared_trim, find_trim
 
 
 def opening_job(paths: Sequence[Path]) -> Job[list[Microstructure | Picture]]:
@@ -32,7 +33,7 @@ def _reading_job(path: Path) -> Job[Reading | Picture]:
         if trim := find_trim(picture):
             return _shown_whole(picture).noting(*trim.notes)
         try:
-            return (yield from portion(reading_job(picture, trim=trim), 0.5, 1))
+            return (yield from portion(trimmed_reading_job(picture, trim), 0.5, 1))
         except ManyLabelsError as error:
             return picture.noting(str(error))
         except UnsegmentedError:

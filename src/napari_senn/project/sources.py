@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..io.trim import record_in
 from ..microstructure import InputError, Job, Microstructure, Progress
 from ..model import Model
 from ..model.exemplars import SMALLEST_SIDE
@@ -14,6 +13,7 @@ from ..model.settings import TrainingSettings
 from ..model.source import VOLUME, Source, thumbnail_of
 from ..model.training import training_job
 from ..segmentation.account import came_segmented
+from ..specimen.trim import record_in
 from .images import Image
 from .state import Project
 

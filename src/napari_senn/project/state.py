@@ -7,11 +7,11 @@ from typing import Any, ClassVar, TypeVar
 
 from psygnal import Signal
 
-from ..io.trim import record_in
 from ..microstructure import InputError, Microstructure
 from ..model import Model
 from ..model.planes import ANY
 from ..model.source import VOLUME
+from ..specimen.trim import record_in
 from .images import Image, new_key, read_phases
 from .phases import PhaseSetup
 from .results import Result, Trained

@@ -5,15 +5,16 @@ from dataclasses import asdict
 from typing import Any
 
 from ..descriptors.results import with_tuples
-from ..io.ink import Box
 from ..io.ome import SavedTable
 from ..io.picture import Picture
-from ..io.trim import Trim
 from ..microstructure import Phase
 from ..microstructure.datatype import checked_voxel_size
+from ..microstructure.notes import restore_notes, store_notes
 from ..properties import Material
 from ..segmentation.classifier import Examples
 from ..segmentation.recipe import Denoising, Method, PhaseEdit, Recipe, Region
+from ..specimen.ink import Box
+from ..specimen.trim import Trim
 from .archive import Archive
 from .images import Image, Segmentation
 from .phases import PhaseSetup
@@ -37,7 +38,7 @@ def store_image(image: Image, archive: Archive) -> Entry:
         "phases": image.phases and store_phases(image.phases),
         "voxel_size": image.voxel_size,
         "position": image.position,
-        "notes": image.notes,
+        "notes": store_notes(image.notes),
         "trim": None if image.trim is None else asdict(image.trim),
         "keeps_margins": image.keeps_margins,
         "segmentation": how and asdict(how) | {"recipe": _store_recipe(how.recipe)},
@@ -71,7 +72,7 @@ def restore_image(entry: Entry, archive: Archive) -> Image:
         phases=entry["phases"] and restore_phases(entry["phases"]),
         voxel_size=checked_voxel_size(entry["voxel_size"], len(picture.shape)),
         position=tuple(entry["position"]),
-        notes=tuple(entry["notes"]),
+        notes=restore_notes(entry["notes"]),
         found_trim=None if trim is None else (entry["revision"], trim),
         keeps_margins=bool(entry.get("keeps_margins")),
         segmentation=how,

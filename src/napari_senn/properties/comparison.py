@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..io.reader import naming
 from ..microstructure import InputError, Job, Microstructure, portion
+from ..microstructure.errors import naming
 from .effective import common_boundary, effective_property_job
 from .result import EffectiveProperty
 from .settings import PropertySettings

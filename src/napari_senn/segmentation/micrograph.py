@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.ink import Box
 from ..io.picture import Picture
-from ..io.trim import Trim
 from ..microstructure import IGNORED, InputError, Job, Microstructure, portion, require_memory
+from ..specimen.ink import Box
+from ..specimen.trim import Trim
 from .classifier import Examples, examples_job
 from .recipe import Denoising, Recipe, Region
 from .section import Section, blank_surround

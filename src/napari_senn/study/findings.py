@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .. import io
 from ..descriptors import Comparison, Described, Description, compare, joined, verdict_of
 from ..microstructure.units import UNKNOWN_SIZE
 from ..prediction import Growth, Prediction, prediction_of
@@ -15,6 +14,7 @@ from ..properties import PROPERTIES, EffectiveProperty
 from ..properties.specimen import pore_guess_note
 from ..sampling.notes import box_note, steering_cautions
 from ..sampling.schedule import SAMPLER_VERSION
+from ..specimen import read
 from .folder import REFERENCE, TABLES, Record, StudyFolder, sample_name
 from .plan import StudyPlan
 from .tensors import Ensemble, ensemble_of
@@ -178,7 +178,7 @@ def gather_findings(plan: StudyPlan, folder: StudyFolder) -> StudyFindings:
     for number in folder.finished():
         record = folder.record(name := sample_name(number))
         # The earliest records have no fractions.
-        fractions.append(record.get("fractions") or io.read(folder.volume(number)).fractions)
+        fractions.append(record.get("fractions") or read(folder.volume(number)).fractions)
         described += [(name, description) for description in _descriptions(record)]
         for kind, result in _properties(record).items():
             results[kind][name] = result

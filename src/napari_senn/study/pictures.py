@@ -8,7 +8,6 @@ from io import BytesIO
 import numpy as np
 from matplotlib.figure import Figure
 
-from .. import io
 from ..descriptors import Outcome
 from ..microstructure import Microstructure
 from ..model.planes import PRINCIPAL
@@ -17,6 +16,7 @@ from ..plots.descriptors import draw_descriptor
 from ..plots.slices import draw_segmented, draw_slices, middle_sections
 from ..plots.tensors import draw_polar, draw_surfaces
 from ..properties.tensors import along
+from ..specimen import read
 from .details import DescriptorRows
 from .findings import StudyFindings
 from .folder import StudyFolder
@@ -38,7 +38,7 @@ def volume_pictures(plan: StudyPlan, folder: StudyFolder) -> tuple[str, list[str
     if plan.reference is not None:
         columns["Reference"] = middle_sections(plan.reference)
     for number in range(1, min(plan.settings.count, _SLICE_COLUMNS - len(columns)) + 1):
-        volume = io.read(folder.volume(number))
+        volume = read(folder.volume(number))
         columns[f"Sample {number}"] = middle_sections(volume)
         if number == 1:
             cube = picture_of(partial(draw_cube, volume=volume), 3.7, 3.8, dpi=220)

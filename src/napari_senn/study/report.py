@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, Template
 
-from .. import io
 from ..io.atomic import atomic_write
 from ..io.tables import cell_text, write_table
 from ..microstructure import Job, Progress
 from ..model.summary import summary_of
 from ..prediction.wording import SCOPE, STIFFNESS_SCOPE, rounded, statement_of
 from ..sampling import voxel_certainty
+from ..specimen import read
 from . import origins, pictures
 from .details import descriptor_rows, property_table, tensor_cells
 from .findings import StudyFindings, gather_findings
@@ -37,7 +37,7 @@ def report_job(plan: StudyPlan, folder: StudyFolder) -> Job[tuple[str, ...]]:
         yield Progress(_STAGE, 0.1)
         write_table(folder.table(name), table, overwrite=True)
     if plan.settings.volume.through and plan.settings.count > 1:
-        volumes = (io.read(folder.volume(number)) for number in folder.finished())
+        volumes = (read(folder.volume(number)) for number in folder.finished())
         certainty = yield from _step(0.1, voxel_certainty, volumes)
         folder.keep_certainty(certainty, plan.model.voxel_size)
     cube, slices = yield from _step(0.1, pictures.volume_pictures, plan, folder)

@@ -3,12 +3,12 @@
 import napari
 from qtpy.QtCore import QTimer
 
-from .. import io
 from ..microstructure import Microstructure
 from ..model import Model
 from ..project.results import Trained
 from ..project.steps import basis_of
 from ..sampling.reconstruction import Reconstruction
+from ..specimen import read
 from ..study.folder import StudyFolder
 from .entries import PLUGIN
 from .layers import add_microstructure
@@ -24,7 +24,7 @@ def open_demo(
     viewer: napari.Viewer, section: Microstructure, model: Model, folder: StudyFolder
 ) -> None:
     """The section beside the first sample, with the model ready to grow more."""
-    volume, title = io.read(folder.volume(1)), "Synthetic electrode"
+    volume, title = read(folder.volume(1)), "Synthetic electrode"
     page = viewer.window.add_plugin_dock_widget(PLUGIN, "Reconstruct")[1]
     project = page.project
     add_microstructure(viewer, section, f"{title}, section")

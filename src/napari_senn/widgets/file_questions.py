@@ -8,8 +8,8 @@ from qtpy.QtWidgets import QWidget
 from ..io.files import Question, question_about
 from ..io.formats.choosing import described
 from ..io.formats.layout import Layout
-from ..io.reader import naming
 from ..microstructure import Job, Progress
+from ..microstructure.errors import naming
 from . import dialogs
 
 

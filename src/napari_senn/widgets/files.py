@@ -9,12 +9,12 @@ from napari.layers import Labels
 
 from ..io import write
 from ..io.files import Question, split_path
-from ..io.formats.axes import is_spacing_note
 from ..io.formats.catalogue import SUFFIXES
 from ..io.formats.raw import without_described_files
 from ..io.picture import Picture
 from ..io.writer import saving_notes
 from ..microstructure import InputError, Job, Microstructure, Progress, describe_shape
+from ..microstructure.notes import of_kind
 from ..model import load_model, save_model
 from ..model.source import FROM_FILE
 from ..project import Image, Project
@@ -180,7 +180,7 @@ def _add(bench: Bench, file: Path, source: Path, content: Microstructure | Pictu
     """The source is the file's path, followed by any answer of the user's."""
     name = layer_name(file)
     facts = {"file_name": source.relative_to(file.parent).as_posix(), "notes": content.notes}
-    doubt = next(filter(is_spacing_note, content.notes), None)
+    doubt = next(iter(of_kind(content.notes, "spacing")), None)
     facts["calibration"] = (doubt or FROM_FILE) if content.voxel_size else ""
     if isinstance(content, Microstructure):
         image = bench.mirror.add(

@@ -6,8 +6,8 @@ from typing import Any
 
 from napari.viewer import Viewer, current_viewer
 
-from ..io import read_together
 from ..microstructure import InputError
+from ..specimen import read_together
 from .layers import layer_data, layer_name, layer_options
 from .precedence import PLUGIN, VOLUME_SUFFIX, prefer_our_reader
 

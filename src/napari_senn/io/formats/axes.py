@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...microstructure import InputError
+from ...microstructure.notes import Note
 from ...microstructure.units import micrometres_in
 from ..ome import SavedTable
 from ..picture import Picture, picture_of, without_spare_axes
@@ -15,17 +16,11 @@ from ..pixel_size import with_voxel_size
 
 Spacing = Mapping[str, tuple[float, str | None]]  # a length and its unit, by axis: "x", "y", "z"
 
-SPACING_NOTE = "The file gives a spacing of"
 _FINEST_IN_MICROMETRES = 1e-4  # an atom's width, so a smaller number must be in metres
 
 
 def spacing_of(axes: str, sides: Sequence[Any], unit: str | None) -> Spacing:
     return {axis: (float(side), unit) for axis, side in zip(axes, sides, strict=False)}
-
-
-def is_spacing_note(note: str) -> bool:
-    """Whether the note doubts the file's spacing, and so lapses when the user gives another."""
-    return note.startswith(SPACING_NOTE)
 
 
 def arranged(
@@ -70,9 +65,10 @@ def with_spacing(picture: Picture, sides: Sequence[tuple[float, str | None] | No
     if set(lengths) == {1} and set(factors) != {1}:
         if not any(factors):
             return picture
-        return picture.noting(
-            f"{SPACING_NOTE} exactly 1 {given['X'][1]}, which programs write when they know none, "
-            f"so it was not used. If you know the size, {remedy}."
+        return doubting_spacing(
+            picture,
+            f"exactly 1 {given['X'][1]}, which programs write when they know none, so it was not "
+            f"used. If you know the size, {remedy}.",
         )
     taken, assumed = ("m", 1e6) if max(lengths) < _FINEST_IN_MICROMETRES else ("µm", 1.0)
     if None in factors:
@@ -80,9 +76,9 @@ def with_spacing(picture: Picture, sides: Sequence[tuple[float, str | None] | No
         if known := next((unit for _, unit in given.values() if micrometres_in(unit)), None):
             taken, assumed = known, micrometres_in(known) or assumed
         lack = f'in the unknown unit "{unknown}"' if unknown else "without a unit"
-        picture = picture.noting(
-            f"{SPACING_NOTE} {listed} {lack}, and it was taken to be in {taken}. If that is "
-            f"wrong, {remedy}."
+        picture = doubting_spacing(
+            picture,
+            f"{listed} {lack}, and it was taken to be in {taken}. If that is wrong, {remedy}.",
         )
     # Twelve digits undo the rounding errors of a change of unit.
     converted = [
@@ -124,3 +120,8 @@ def _of_channels(array: NDArray[Any]) -> Picture:
         )
     native = array.astype(array.dtype.newbyteorder("="), copy=False)
     return without_spare_axes(Picture(native, coloured=True))
+
+
+def doubting_spacing(picture: Picture, doubt: str) -> Picture:
+    """Return the picture with a note that lapses when the user gives another spacing."""
+    return picture.noting(Note(f"The file gives a spacing of {doubt}", "spacing", step="Image"))

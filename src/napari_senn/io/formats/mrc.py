@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..picture import Picture, check_size
-from .axes import SPACING_NOTE, arranged, single_precision
+from .axes import arranged, doubting_spacing, single_precision
 
 _FINEST_LIKELY = 1e-3  # µm
 _IMOD_STAMP = 1146047817
@@ -37,8 +37,9 @@ def read_mrc(path: Path) -> Picture:
     }
     picture = arranged(voxels, axes, spacing)
     if picture.voxel_size and max(picture.voxel_size) < _FINEST_LIKELY:
-        return picture.noting(
-            f"{SPACING_NOTE} {picture.voxel_size[-1] * 1e4:g} Å along x. MRC has no other unit, so "
-            "if the number means µm, set the pixel size (--voxel-size)."
+        return doubting_spacing(
+            picture,
+            f"{picture.voxel_size[-1] * 1e4:g} Å along x. MRC has no other unit, so "
+            "if the number means µm, set the pixel size (--voxel-size).",
         )
     return picture

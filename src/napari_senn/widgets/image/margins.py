@@ -4,9 +4,9 @@ import numpy as np
 from magicgui.widgets import CheckBox
 from qtpy.QtCore import QTimer
 
-from ...io.ink import Box
 from ...project import Image
 from ...project.trimming import keep_margins, trimmable_sources
+from ...specimen.ink import Box
 from ..bench import Bench
 from ..scene.overlays import Overlay
 

@@ -7,8 +7,8 @@ import tifffile
 from napari.layers import Labels
 from napari.viewer import Viewer
 
-from ... import io
 from ...microstructure import InputError
+from ...specimen import read
 from ...study.folder import StudyFolder
 from ..layers import AUXILIARY_KEY, layer_data, layer_options
 from ..reconstruct.certainty import add_certainty
@@ -25,7 +25,7 @@ def add_samples(viewer: Viewer, folder: StudyFolder) -> Labels:
     paths = [folder.volume(number) for number in folder.finished()]
     if not paths:
         raise InputError(f"{folder.path} has no finished sample yet. Run the study to resume it.")
-    first = io.read(paths[0])
+    first = read(paths[0])
     stack = dask.array.stack(
         [
             dask.array.from_delayed(dask.delayed(_read)(path), first.shape, np.uint8)
@@ -51,4 +51,4 @@ def add_samples(viewer: Viewer, folder: StudyFolder) -> Labels:
 
 
 def _read(path: Path) -> np.ndarray:
-    return layer_data(io.read(path))
+    return layer_data(read(path))

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..io.picture import Picture
 from ..microstructure import describe_shape
+from ..microstructure.notes import Note, Severity, of_kind
 from .data_bars import blank_depth, data_bar_height
-from .enlargement import REMEDY, enlargement_note
+from .enlargement import enlargement_note
 from .ink import Box, View, distance, from_each_side, is_noisy, view_of
 from .margins import SMALLEST_SIDE, find_panel, is_textured
-from .picture import Picture
 from .scale_bars import find_scale_bars
 
 _SIDES = ("top", "bottom", "left", "right")
@@ -32,8 +33,8 @@ class Trim:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        said = (" ".join([*self.account, _UNDO]),) if self.account else ()
-        return (*said, *self.cautions)
+        said = Note(" ".join([*self.account, _UNDO]), "left out", Severity.INFO, "Image")
+        return (said, *self.cautions) if self.account else self.cautions
 
     def undone(self) -> "Trim":
         return Trim(cautions=self.cautions)
@@ -58,8 +59,8 @@ class Trim:
 
 def record_in(notes: Sequence[str]) -> tuple[str, str]:
     """From a reading's notes, for a model's record: what was left out, and any enlargement."""
-    account = [note.removesuffix(_UNDO).strip() for note in notes if note.endswith(_UNDO)]
-    return " ".join(account), " ".join(note for note in notes if note.endswith(REMEDY))
+    account = [note.removesuffix(_UNDO).strip() for note in of_kind(notes, "left out")]
+    return " ".join(account), " ".join(of_kind(notes, "enlargement"))
 
 
 def find_trim(picture: Picture) -> Trim:
@@ -138,7 +139,7 @@ def _in_section(picture: Picture, section: int, *, plain_margins: bool = True) -
         for bar in ignored
     ]
     if note := enlargement_note(view[box.slices], is_figure=is_figure):
-        cautions.append(note)
+        cautions.append(Note(note, "enlargement", Severity.CAUTION, "Image"))
     return Trim(None if box == whole else box, ignored, tuple(account), tuple(cautions))
 
 

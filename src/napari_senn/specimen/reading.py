@@ -1,18 +1,18 @@
-"""Read a segmented image as phases."""
+"""Read the specimen in a segmented image as phases."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..microstructure import InputError, Job, Microstructure, finish, portion
+from ..io.atomic import AnyPath
+from ..io.files import load_job
+from ..io.phases import Reading, microstructures, reading_job
+from ..io.picture import Picture
+from ..microstructure import Job, Microstructure, finish, portion
 from ..microstructure.datatype import checked_voxel_size
-from .atomic import AnyPath
-from .files import load_job
-from .formats.axes import is_spacing_note
-from .phases import microstructures, reading_job
-from .pixel_size import ASSUMED_SPACING
-from .trim import Trim
+from ..microstructure.errors import naming
+from ..microstructure.notes import without_kind
+from .trim import Trim, find_trim
 
 VoxelSize = float | Sequence[float] | None
 
@@ -99,22 +99,17 @@ def read_job(
         with naming(path):
             picture = yield from portion(load_job(path, variable, layout), start, middle)
             if voxel_size is not None:
-                notes = tuple(
-                    n for n in picture.notes if n != ASSUMED_SPACING and not is_spacing_note(n)
-                )
+                notes = without_kind(picture.notes, "spacing", "slice spacing")
                 sides = checked_voxel_size(voxel_size, len(picture.shape))
                 picture = replace(picture, voxel_size=sides, notes=notes)
-            job = reading_job(
-                picture, merge_strays=merge_strays, trim=Trim() if keep_margins else None
-            )
+            trim = Trim() if keep_margins else find_trim(picture)
+            job = trimmed_reading_job(picture, trim, merge_strays=merge_strays)
             readings.append((yield from portion(job, middle, stop)))
     return microstructures(readings) if readings else []
 
 
-@contextmanager
-def naming(source: object) -> Iterator[None]:
-    """Begin the message of any bad input with the file or layer that it is about."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{source}: {error}") from error
+def trimmed_reading_job(picture: Picture, trim: Trim, *, merge_strays: bool = True) -> Job[Reading]:
+    """Return the job that finds the phases in the part of a picture that the trim leaves."""
+    ignored = ~trim.mask(picture.shape)[trim.window(picture.shape).slices] if trim.ignored else None
+    specimen = trim.cropped(picture).noting(*trim.notes)
+    return reading_job(specimen, ignored, merge_strays=merge_strays)

@@ -11,8 +11,8 @@ from PIL import Image
 from napari_senn import read, write
 from napari_senn.io.files import load_job
 from napari_senn.io.picture import Picture
-from napari_senn.io.trim import find_trim
 from napari_senn.microstructure import finish
+from napari_senn.specimen.trim import find_trim
 
 from .drawing import figure, particles, photographed, with_data_bar, with_scale_bar
 

@@ -8,7 +8,7 @@ from .ink import View, common_colours
 _FEWEST_LINES = 24  # of the original; any fewer could be a drawn pattern
 _PROMINENCE = 6  # of the grid's frequency over those round it
 _SAMPLED_LINES = 512
-REMEDY = "so its pixels are not the instrument's. Use the original image, or measure a scale bar."
+_REMEDY = "so its pixels are not the instrument's. Use the original image, or measure a scale bar."
 
 
 def enlargement_note(view: View, *, is_figure: bool) -> str | None:
@@ -19,12 +19,12 @@ def enlargement_note(view: View, *, is_figure: bool) -> str | None:
     if min(down, across) > 1.05:
         same = abs(down - across) < 0.05 * down
         factor = f"{(down + across) / 2:.3g}" if same else f"{down:.3g} × {across:.3g}"
-        return f"The image has been enlarged about {factor} times, {REMEDY}"
+        return f"The image has been enlarged about {factor} times, {_REMEDY}"
     grids = [_grid_frequency(lines) for lines in both]
     if min(grids) > 0 and abs(grids[0] - grids[1]) < 0.01:
-        return f"The image has been enlarged or reduced, with smoothing, {REMEDY}"
+        return f"The image has been enlarged or reduced, with smoothing, {_REMEDY}"
     if is_figure:
-        return f"A figure is drawn to fit its page, {REMEDY}"
+        return f"A figure is drawn to fit its page, {_REMEDY}"
     return None
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .picture import Picture
+from ..io.picture import Picture
 
 View = NDArray[np.uint8]  # ordered (y, x, channel), and stretched to run from 0 to 255
 Colour = NDArray[np.uint8]
