@@ -10,7 +10,7 @@ volumes 0.tif, 1.tif and so on, in which 0 is pore, and values.json:
      "samples": [{the same keys}, ...]}
 
 Permeability is in voxel². Stiffness is C11, for one solid with E = 1 and ν = 0.2. Nothing is grown
-or solved here. The constants that it prints belong in src/napari_senn/prediction/constants.py.
+or solved here. The constants that it prints belong in src/napari_senn/properties/catalogue.py.
 """
 
 import argparse
@@ -26,10 +26,10 @@ from scipy import optimize, stats
 import napari_senn as senn
 from napari_senn.prediction import Growth
 from napari_senn.prediction.combining import NORMAL_FACTOR, range_of
-from napari_senn.prediction.constants import CONSTANTS, Constants
 from napari_senn.prediction.datatype import CONFIDENCE, MEAN
 from napari_senn.prediction.evidence import gather_evidence
 from napari_senn.properties import AXES, Material, PropertySettings
+from napari_senn.properties.catalogue import PROPERTIES, ErrorConstants
 
 NAMES = ("diffusivity", "permeability", "stiffness")
 SECTIONS = {"all": "18", "one": "1"}
@@ -88,7 +88,7 @@ def fit(cases, start):
     ]
 
     def misfit(logs):
-        constants, total = Constants(*np.exp(logs), seeds), 0.0
+        constants, total = ErrorConstants(*np.exp(logs), seeds, *start[3:]), 0.0
         for evidence, truth, weight in rows:
             deviation = math.hypot(*range_of(evidence, constants).margins.values()) / NORMAL_FACTOR
             error = math.log(truth / evidence.value) / deviation
@@ -99,7 +99,7 @@ def fit(cases, start):
     # A deviation that is estimated from a few materials needs Student's factor, not the normal one.
     degrees = max(len({case.material for case in cases}) - 1, 1)
     widening = stats.t.ppf((1 + CONFIDENCE) / 2, degrees) / NORMAL_FACTOR
-    return Constants(*(widening * np.exp(best.x)).tolist(), seeds)
+    return ErrorConstants(*(widening * np.exp(best.x)).tolist(), seeds, *start[3:])
 
 
 def fit_seeds(cases):
@@ -117,7 +117,9 @@ def left_out_ranges(cases):
     """Each case with its ranges by direction, from constants fitted to the other materials."""
     for material, name in dict.fromkeys((case.material, case.name) for case in cases):
         alike = [case for case in cases if case.name == name]
-        constants = fit([case for case in alike if case.material != material], CONSTANTS[name])
+        constants = fit(
+            [case for case in alike if case.material != material], PROPERTIES[name].errors
+        )
         for case in (case for case in alike if case.material == material):
             yield case, {key: range_of(each, constants) for key, each in case.evidence.items()}
 
@@ -188,9 +190,9 @@ def main():
     )
     print("Fitted to all the materials:")
     for name in NAMES:
-        fitted = fit([case for case in cases if case.name == name], CONSTANTS[name])
+        fitted = fit([case for case in cases if case.name == name], PROPERTIES[name].errors)
         listed = ", ".join(f"{key}={value:.2g}" for key, value in fitted._asdict().items())
-        print(f'    "{name}": Constants({listed}),')
+        print(f'    "{name}": ErrorConstants({listed}),')
 
 
 if __name__ == "__main__":

@@ -73,6 +73,7 @@ class Window:
 
 def steps(workbench, scratch):
     """Each step's name, its page, its choices, and the action that starts it."""
+    from napari_senn.project.choices import MeshChoices, PropertiesChoices, StudyChoices
     from napari_senn.widgets.files import open_paths
 
     def press(step, button):
@@ -80,15 +81,15 @@ def steps(workbench, scratch):
 
     yield "Open", "Image", {}, lambda: open_paths(workbench.bench, [scratch / "micrograph.npy"])
     yield "Segment", "Segment", {}, press("Segment", "apply_button")
-    for value, name in enumerate(["Empty pore", "YSZ", "Nickel"], 1):
+    for value, name in enumerate(["Empty pore", "YSZ", "Nickel"]):
         workbench.project.setups[workbench.project.sections[0][1].setup].rename(value, name)
     yield "Train", "Train", {}, press("Train", "train_button")
     yield "Reconstruct", "Reconstruct", {}, press("Reconstruct", "reconstruct_button")
     yield "Descriptors", "Descriptors", {}, press("Descriptors", "measure_button")
     for name in ("diffusivity", "permeability", "conductivity", "stiffness"):
-        choices = {"properties.name": name}
+        choices = {PropertiesChoices: {"name": name}}
         yield name.capitalize(), "Properties", choices, press("Properties", "compute_button")
-    yield "Mesh", "Mesh", {"mesh.detail": 1}, press("Mesh", "run_button")
+    yield "Mesh", "Mesh", {MeshChoices: {"detail": 1}}, press("Mesh", "run_button")
     page, seeds = workbench.pages["Study"], iter(range(1, 100))
 
     def study():
@@ -98,7 +99,7 @@ def steps(workbench, scratch):
     yield (
         "Study",
         "Study",
-        {"study.count": 2, "study.measures": ["descriptors", "diffusivity"]},
+        {StudyChoices: {"count": 2, "measures": ["descriptors", "diffusivity"]}},
         study,
     )
 
@@ -110,8 +111,8 @@ def measure(scratch, is_cold):
     workbench = window.workbench
     workbench.project.path = scratch / "project.sennproj"  # so that the studies go there
     for name, step, choices, action in steps(workbench, scratch):
-        for choice in choices.items():
-            workbench.project.choose(*choice)
+        for kind, values in choices.items():
+            workbench.project.choose(kind, **values)
         turning = window.run(lambda step=step: workbench.open_step(step))[1]
         delays = [window.cancel(action, COLD_CANCEL_AT)] if is_cold else []
         seconds, stall = window.run(action)

@@ -22,8 +22,8 @@ from qtpy.QtWidgets import QApplication
 from scipy import ndimage
 
 from napari_senn import sample_material, train, write
+from napari_senn.project.training import use_model
 from napari_senn.widgets import dialogs
-from napari_senn.widgets.model_shelf import shelf_of
 from napari_senn.widgets.view.cuts import CORNER
 
 IMAGES = Path(__file__).parent / "images"
@@ -140,8 +140,7 @@ def tutorial(scratch):
     press(page.reconstruct_button)
     press(go("Mesh").run_button)
     save("mesh")
-    page.size_z.value = page.size_y.value = page.size_x.value = 128
-    workbench.project.choose("study.measures", ["descriptors", "diffusivity", "permeability"])
+    page.size_z.value = page.size_y.value = page.size_x.value = 0  # automatic
     press(workbench.run_all_button)
     workbench.page.place.hide()  # it names a temporary folder
     save("study")
@@ -164,7 +163,7 @@ def steering(scratch):
     dialogs.ask_folder = lambda *_: scratch / "sweep"
     window.press(window.workbench.open_button)
     (sections,) = project.images
-    shelf_of(viewer).put(train(material.sections["any"]), "synthetic electrode")
+    use_model(project, train(material.sections["any"]), "synthetic electrode")
 
     page = window.go("Reconstruct")
     page.through.images["xy"].value, page.through.positions["xy"].value = sections, "4,12,..."

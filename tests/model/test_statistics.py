@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from napari_senn.microstructure import IGNORED, finish
-from napari_senn.model.advice import box_advice, training_notes
+from napari_senn.model.advice import training_notes
 from napari_senn.model.counting import chord_shares, pattern_shares
 from napari_senn.model.exemplars import gather_sections
 from napari_senn.model.pyramid import gaussian_halved
@@ -79,15 +79,6 @@ def test_a_small_section_is_called_small_and_seldom_anisotropic(blobs):
     notes = [" ".join(training_notes(survey, exemplars.phases)) for exemplars, survey in found]
     assert all("small for its features" in note for note in notes)
     assert sum("anisotropic" in note for note in notes) <= 4
-
-
-def test_either_remedy_for_coarse_features_works(blobs):
-    section = blobs((900, 900), width=16)
-    exemplars, survey = surveyed(any=section)
-    advice = box_advice(survey, exemplars, 1, (64, 64, 64))
-    assert box_advice(survey, exemplars, 1, advice.shape) is None
-    binned = surveyed(advice.binning, any=section)[1]
-    assert box_advice(binned, exemplars, advice.binning, (64, 64, 64)) is None
 
 
 def test_targets_of_planes_that_disagree_share_their_fractions(blobs):

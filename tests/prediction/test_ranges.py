@@ -13,12 +13,12 @@ from napari_senn.model.settings import TrainingSettings
 from napari_senn.model.survey import survey_job
 from napari_senn.prediction import Growth, Prediction, Range, prediction_of
 from napari_senn.prediction.combining import range_of
-from napari_senn.prediction.constants import Constants
 from napari_senn.prediction.evidence import Evidence
 from napari_senn.prediction.laws import law_of
 from napari_senn.prediction.mixture import Mixture, mixture_of
 from napari_senn.prediction.wording import rounded
 from napari_senn.properties import EffectiveProperty, Material, PropertySettings
+from napari_senn.properties.catalogue import ErrorConstants
 
 BOX = Growth(shape=(128, 128, 128), voxel_size=None)
 
@@ -106,7 +106,7 @@ def test_the_seeds_error_covers_the_mean_of_many_volumes(count, most):
     found = [
         range_of(
             Evidence(samples=each, sections_margin=0, isotropy_weight=0, **known),
-            Constants(0, 0, 1),
+            ErrorConstants(0, 0, 1),
         )
         for each in samples
     ]

@@ -14,7 +14,7 @@ from napari_senn.microstructure import finish
 from napari_senn.project.file import loading_job, saving_job
 from napari_senn.project.results import Meshed, Solved, Studied
 from napari_senn.project.segmenting import segmenting_job
-from napari_senn.project.steps import State, status_of
+from napari_senn.project.steps import is_due
 
 STORED = Path(__file__).parent.parent / "stored" / "project-format-1.sennproj"
 
@@ -45,10 +45,11 @@ def test_format_1_opens_whole(saved_again, tmp_path):
     assert ([phase.name for phase in setup.phases], setup.pores) == (["Phase 1", "=Grain"], (1,))
     assert (setup.materials[2].name, setup.materials[2].conductivity) == ("Quartz, edited", 7.5)
     steps = ["Segment", "Train", "Reconstruct", "Descriptors", "Properties", "Mesh", "Study"]
-    assert [step for step in steps if status_of(project, step).state is not State.DONE] == ["Study"]
+    assert [step for step in steps if is_due(project, step)] == ["Study"]
 
     # Each part follows from the one before it.
     again = finish(segmenting_job(project, source)).phases
+    assert again.phases == section.phases  # still numbered from 1
     assert np.mean(again.indices == project.read([section])[0].indices) > 0.99
     (phases,) = project.read([volume])
     solved = effective_property(phases, "conductivity", materials=setup.materials)
@@ -73,7 +74,7 @@ def test_a_cancelled_save_leaves_the_old_file(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda document: document.update(format_version=2), "newer napari-senn"),
+        (lambda document: document.update(format_version=99), "newer napari-senn"),
         (lambda document: document.update(format="other"), "not a SENN project"),
         (lambda document: document["images"].pop(0), "damaged"),
         (lambda document: document["images"].reverse(), "damaged"),

@@ -7,6 +7,7 @@ from napari_senn import InputError
 from napari_senn.io.picture import Picture
 from napari_senn.microstructure.datatype import phase_table
 from napari_senn.project import Image, PhaseSetup, Project
+from napari_senn.project.choices import BoxChoices, TrainChoices
 from napari_senn.project.results import Trained
 from napari_senn.project.sources import plane_named_in, take_as_sources
 from napari_senn.project.steps import State, basis_of, status_of
@@ -68,9 +69,9 @@ def test_a_model_is_out_of_date_exactly_while_its_input_differs(model, changes):
         if change == "size":
             image.voxel_size = None if image.voxel_size else (2.0, 2.0)
         if change == "seed":
-            project.choose("train.seed", None if "train.seed" in project.choices else 1)
+            project.choose(TrainChoices, seed=1 - project.choices.train.seed)
         project.setups[image.setup].rename(0, "Pore" * (change == "rename"))
-        project.choose("box.x", 64 if change == "other box" else None)
+        project.choose(BoxChoices, x=64 if change == "other box" else None)
     differs = "paint" in changes or changes.count("size") % 2 or changes.count("seed") % 2
     assert status_of(project, "Train").state is (State.OUT_OF_DATE if differs else State.DONE)
 
@@ -78,7 +79,7 @@ def test_a_model_is_out_of_date_exactly_while_its_input_differs(model, changes):
 def test_one_materials_binning_is_not_applied_to_the_next():
     project = Project()
     opened(project, "coarse")
-    project.choose("train.binning", 4)
-    project.choose("train.seed", 7)
+    project.choose(TrainChoices, binning=4)
+    project.choose(TrainChoices, seed=7)
     opened(project, "fine")
-    assert project.choices == {"train.seed": 7}
+    assert project.choices.to_dict() == {"train.seed": 7}

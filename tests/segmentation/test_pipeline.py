@@ -169,8 +169,8 @@ def test_phases_are_merged_named_and_ignored():
         ({"region": Region(crop=box(50, 50, 60, 60))}, "crop rectangle"),
         ({"region": Region(crop=box(0, 4, 3, 7))}, "same grey value"),
         ({"region": Region(ignore=(box(-1, -1, 9, 9),))}, "masked out"),
-        ({"edits": (PhaseEdit(1, merge_into=2), PhaseEdit(2, merge_into=1))}, "into each other"),
-        ({"edits": (PhaseEdit(1, ignore=True), PhaseEdit(2, merge_into=1))}, "Every phase"),
+        ({"edits": (PhaseEdit(0, merge_into=1), PhaseEdit(1, merge_into=0))}, "into each other"),
+        ({"edits": (PhaseEdit(0, ignore=True), PhaseEdit(1, merge_into=0))}, "Every phase"),
     ],
 )
 def test_bad_settings_name_their_cause(changes, cause):

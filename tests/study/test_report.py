@@ -27,7 +27,7 @@ def test_it_loads_nothing_but_itself_and_every_picture_shows(page, study):
     fetched = [address for address in page.requested if not address.startswith("data:")]
     assert (fetched, page.complaints) == ([(study / "report.html").as_uri()], [])
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) >= 10
+    assert len(widths) >= 8
     assert min(widths) > 500
 
 
@@ -51,24 +51,23 @@ def test_it_says_what_was_fitted_and_how_to_repeat_it(page):
         assert part in text
 
 
-def test_the_answer_and_the_cautions_open_it_and_nothing_is_wider_than_a_page(page):
+def test_the_verdict_and_the_image_open_it_and_nothing_is_wider_than_a_page(page):
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 688, "height": 940})  # what A4 and Letter both leave
-    picture, table, cautions = (
-        page.locator(part).bounding_box() for part in (".answer img", "#headlines", ".caution")
-    )
+    parts = ("#verdict", ".single img", ".answer img", "#headlines")
+    verdict, section, picture, table = (page.locator(part).bounding_box() for part in parts)
     assert picture["x"] + picture["width"] <= table["x"]
-    assert table["y"] < cautions["y"] < cautions["y"] + cautions["height"] < 940
+    assert verdict["y"] < section["y"] < section["y"] + section["height"] < min(940, table["y"])
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
     page.emulate_media(media="screen")
 
 
-def test_the_ranges_come_before_the_cautions_and_match_the_table(page, study):
+def test_the_ranges_match_the_table_and_their_doubts_are_in_the_verdict(page, study):
     row, text = pd.read_csv(study / "predictions.csv").iloc[0], page.inner_text("#ranges")
     shown = map(float, re.search(r"([\d.]+) \(([\d.]+) to ([\d.]+)\)", text).groups())
     assert list(shown) == pytest.approx(list(row[["value", "low", "high"]]), rel=0.05)
     assert "dominates" in text
-    assert "not calibrated for draft quality" in page.inner_text("div:has(#ranges) + .caution")
+    assert "not calibrated for draft quality" in page.inner_text("#verdict")
 
 
 def test_it_admits_that_the_source_is_unknown_and_uses_no_jargon(page):

@@ -17,7 +17,7 @@ from napari_senn import InputError, Microstructure, run_study
 from napari_senn.cli import main
 from napari_senn.model.source import Source
 from napari_senn.plots.cube import draw_cube
-from napari_senn.plots.slices import draw_slices
+from napari_senn.plots.slices import typical_window
 from napari_senn.properties import EffectiveProperty
 from napari_senn.properties.result import Quantity
 from napari_senn.sampling.settings import ReconstructionSettings
@@ -174,10 +174,9 @@ def test_the_cube_has_z_upward_and_hides_its_cut_corner(shape):
     assert shape[0] == 1 or green.mean() < blue.mean()
 
 
-def test_the_slices_show_the_middle_of_a_round_specimen():
+def test_the_slices_show_a_typical_part_of_a_round_specimen():
     rows, columns = np.indices((200, 200)) - 100
     section = Microstructure.from_labels(rows > 0, mask=np.hypot(rows, columns) < 90)
-    sample = Microstructure.from_labels(np.eye(20))
-    draw_slices(figure := Figure(), {"Section": section, "Sample": sample}, "xy")
-    colours = figure.axes[0].images[0].get_array()
-    assert np.array_equal(colours[..., 0] > 0.5, rows[90:110, 90:110] > 0)  # the second is orange
+    window = typical_window([section], (20, 20), section.fractions)
+    assert window.shape == (20, 20) and not window.has_ignored
+    assert window.fractions == pytest.approx([0.55, 0.45])  # it lies in neither phase alone

@@ -104,7 +104,7 @@ def test_names_stay_text_in_every_table(study):
 
 
 @pytest.mark.parametrize(
-    ("change", "named"), [({"seed": 6}, "seed was 5"), ({"count": 5}, "count"), ({}, "reference")]
+    ("change", "named"), [({"seed": 6}, "seed was 5"), ({"count": 3}, "count"), ({}, "reference")]
 )
 def test_other_settings_are_refused_and_nothing_changes(model, study, small, change, named):
     before = stamps(study)

@@ -28,8 +28,8 @@ def what_is_seen(workbench, wait):
             + [box.text() for box in row.numbers.values()]
             for row in page("Phases").rows[:2]
         ],
-        "training": [repr(page("Train").expert.settings()), pages["Train"].summary.text()],
-        "box": repr(page("Reconstruct").box),
+        "training": [page("Train").expert.table.value, pages["Train"].summary.text()],
+        "box": [page("Reconstruct").size_x.value, pages["Reconstruct"].seed.value],
         "descriptors": page("Descriptors").results.table.table.to_csv(),
         "tensor": page("Properties").results.table.table.to_csv(),
         "mesh": [page("Mesh").summary.text(), pages["Mesh"].table.table.to_csv()],

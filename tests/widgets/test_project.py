@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from napari_senn.project.choices import StudyChoices
 from napari_senn.segmentation.recipe import Method
 
 from ..segmentation.synthetic import grains, micrograph, strokes
@@ -42,7 +43,7 @@ viewer.close()
 
 def do_every_step(user):
     user.keep_it_small(16)
-    user.project.choose("study.measures", ["diffusivity"])
+    user.project.choose(StudyChoices, measures=["diffusivity"])
     source = user.viewer.add_image(
         micrograph(PHASES, shading=False).clip(0, 255).astype(np.uint8), name="<b>synthetic"
     )

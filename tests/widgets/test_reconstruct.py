@@ -6,6 +6,7 @@ from PIL import Image
 from qtpy.QtCore import Qt
 
 from napari_senn import effective_property, load_model, read, reconstruct, train, write
+from napari_senn.project.choices import StudyChoices
 from napari_senn.project.growth import growth_of
 from napari_senn.widgets.view import recording
 from napari_senn.widgets.view.cuts import CORNER, SLICES, WHOLE
@@ -44,7 +45,7 @@ def test_what_the_user_knows_reaches_the_volume_and_the_study(user, grower, mode
     expected = reconstruct(model, **box, measured={"diffusivity": round(1.1 * free, 4)})
     assert np.array_equal(user.viewer.layers["Volume, seed 0"].data, expected.indices + 1)
     assert growth_of(user.project, user.project.volume, model.phases).fitted == "diffusivity"
-    assert user.go("Study").informed_box() == grower.informed_box()
+    assert user.go("Study").known.value.value == grower.known.value.value
 
 
 def test_kept_levels_fill_the_same_box_and_samples_match_the_api(
@@ -63,7 +64,7 @@ def test_kept_levels_fill_the_same_box_and_samples_match_the_api(
     assert np.array_equal(viewer.layers["Volume, seed 4"].data, expected)
     coarser = viewer.layers[-2].data
     assert np.mean(coarser[:16] == expected[:32:2, ::2, ::2]) > 0.5  # a third, if out of line
-    assert user.pages["Study"].box == grower.box
+    assert (user.pages["Study"].seed.value, user.pages["Study"].size_z.value) == (3, 33)
 
     # A name that is given afterwards reaches the files.
     user.type(user.go("Phases").rows[1].name, "Nickel")
@@ -227,7 +228,7 @@ def test_a_study_runs_against_a_reference_and_opens_lazily(
     write(tmp_path / "scan.tif", reconstruct(model, 20, seed=9))
     answer_dialog(tmp_path / "scan.tif")
     user.click(page.reference_button)
-    user.project.choose("study.measures", ["diffusivity"])
+    user.project.choose(StudyChoices, measures=["diffusivity"])
     answer_dialog(tmp_path / "study")
     user.click(page.run_button)
     assert "Diffusivity against the reference" in page.outcome.text()
@@ -238,15 +239,3 @@ def test_a_study_runs_against_a_reference_and_opens_lazily(
     user.click(page.open_button)
     user.click(page.report_button)
     assert (browsed, len(user.viewer.layers)) == ([tmp_path / "study" / "report.html"], 2)
-
-
-def test_the_demo_ends_with_its_volume_in_3d(user, model, tmp_path):
-    from napari_senn.study.folder import StudyFolder
-    from napari_senn.widgets.demo import open_demo
-
-    folder = StudyFolder(tmp_path)
-    write(folder.volume(1), reconstruct(model, 16))
-    open_demo(user.viewer, model.exemplars.microstructures(1)["any"][0], model, folder)
-    user.qtbot.waitUntil(lambda: user.viewer.dims.ndisplay == 3)
-    assert user.visible_layers == ["Volume, seed 0"]
-    assert user.states["Train"] == user.states["Reconstruct"] == "done"

@@ -8,6 +8,7 @@ from PIL import Image
 from qtpy.QtCore import QPoint
 
 from napari_senn import effective_property, load_model, read
+from napari_senn.project.choices import BoxChoices
 
 from ..segmentation.synthetic import grains, micrograph
 
@@ -98,7 +99,7 @@ def test_a_guessed_pore_stays_a_guess_up_to_the_report(user, browsed, model):
     from dataclasses import replace
 
     user.keep_it_small(16)
-    user.project.choose("box.quality", "draft")
+    user.project.choose(BoxChoices, quality="draft")
     user.load(replace(model, exemplars=model.exemplars.named({0: "Dark"})))
     user.click(user.workbench.run_all_button)
     user.click(user.pages["Questions"].unsure_button)

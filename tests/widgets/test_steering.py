@@ -5,6 +5,7 @@ import pytest
 from qtpy.QtCore import QPoint
 
 from napari_senn import read, reconstruct, voxel_certainty
+from napari_senn.project.choices import BoxChoices, ExploreChoices
 
 from .user import LEFT
 
@@ -13,7 +14,7 @@ from .user import LEFT
 def grower(user, model):
     user.load(model)
     user.keep_it_small()
-    user.project.choose("box.quality", "draft")
+    user.project.choose(BoxChoices, quality="draft")
     return user.go("Reconstruct")
 
 
@@ -66,7 +67,7 @@ def test_a_sweep_meets_a_target_shows_a_clicked_point_and_is_saved(
     user.type(page.first, "30")
     user.type(page.last, "60")
     page.points.value, page.count.value, page.goal.aim.value = 3, 2, "lowest"
-    user.project.choose("explore.measures", [])
+    user.project.choose(ExploreChoices, measures=[])
     page.goal.required.value = "diffusivity"
     user.type(page.goal.bound, "0.2")
     assert "Expect roughly" in page.expected.text()

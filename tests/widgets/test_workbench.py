@@ -12,6 +12,7 @@ from qtpy.QtGui import QColor
 
 from napari_senn import Microstructure, warmup, write
 from napari_senn.microstructure import Progress
+from napari_senn.project.choices import StudyChoices
 from napari_senn.widgets.controls.message import tone_colours
 from napari_senn.widgets.step_list import STEPS
 
@@ -49,10 +50,10 @@ def test_every_step_fits_a_small_screen_in_both_themes(user, model):
 
     user.load(model)
     user.keep_it_small(12)
-    user.project.choose("study.measures", ["descriptors", "diffusivity"])
+    user.project.choose(StudyChoices, measures=["descriptors", "diffusivity"])
     user.click(user.workbench.run_all_button)
     user.click(user.go("Mesh").run_button)
-    user.project.choose("study.measures", ["stiffness", "conductivity", "permeability"])
+    user.project.choose(StudyChoices, measures=["stiffness", "conductivity", "permeability"])
     user.viewer.open_sample("napari-senn", "anode")
     window, steps = user.workbench.window(), user.workbench.steps
     for name in STEPS:
@@ -87,7 +88,7 @@ def test_random_actions_leave_the_window_usable(user, model, blobs, browsed, tmp
     write(tmp_path / "volume.tif", blobs((12, 12, 12)))
     np.save(tmp_path / "grey.npy", micrograph(grains((70, 70), 2, 3)))
     user.keep_it_small(12)
-    user.project.choose("study.measures", ["diffusivity"])
+    user.project.choose(StudyChoices, measures=["diffusivity"])
 
     def with_a_layer(action):
         return lambda: len(viewer.layers) and action(chance.choice(list(viewer.layers)))

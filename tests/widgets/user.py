@@ -5,7 +5,8 @@ from qtpy.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QThreadPool, QUr
 from qtpy.QtGui import QDragEnterEvent, QDropEvent, QMouseEvent
 from qtpy.QtWidgets import QApplication
 
-from napari_senn.widgets.model_shelf import shelf_of
+from napari_senn.project.choices import BoxChoices, StudyChoices, TrainChoices
+from napari_senn.project.training import use_model
 
 LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 NO_KEYS = Qt.KeyboardModifier.NoModifier
@@ -108,12 +109,12 @@ class User:
         self.qtbot.waitUntil(lambda: pool.activeThreadCount() == 0, timeout=PATIENCE)
 
     def load(self, model, name="test"):
-        shelf_of(self.viewer).put(model, name)
+        use_model(self.project, model, name)
 
     def keep_it_small(self, edge=24):
         """Settings that only make a test quick."""
-        for name, value in {"box.z": edge, "box.y": edge, "box.x": edge, "study.count": 2}.items():
-            self.project.choose(name, value)
-        self.project.choose("train.binning", 1)
-        self.project.choose("train.levels", 2)
-        self.project.choose("train.table", {"1 epochs": "2", "2 epochs": "2"})
+        self.project.choose(BoxChoices, z=edge, y=edge, x=edge)
+        self.project.choose(StudyChoices, count=2)
+        self.project.choose(TrainChoices, binning=1)
+        self.project.choose(TrainChoices, levels=2)
+        self.project.choose(TrainChoices, table={"1 epochs": "2", "2 epochs": "2"})

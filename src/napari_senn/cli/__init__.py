@@ -9,6 +9,7 @@ from ..microstructure import InputError
 from .encoding import allow_any_character
 
 COMMANDS = (
+    "run",
     "demo",
     "inspect",
     "train",

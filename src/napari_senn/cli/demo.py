@@ -2,51 +2,39 @@
 
 import os
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import click
+import tifffile
 
 from .. import io
+from ..io.atomic import atomic_write
+from ..microstructure import Microstructure
 from ..model.planes import ANY
-from ..model.settings import TrainingSettings
-from ..model.source import Source
-from ..model.summary import summary_of
-from ..model.training import training_job
+from ..project.request import RunRequest
 from ..samples import sample_material
-from ..sampling.settings import ReconstructionSettings
-from ..study.plan import StudySettings, make_plan
-from .study import run_and_tell
-from .terminal import PATH, print_notes, run_with_progress
+from ..samples.imaging import imaged
+from ..study.folder import StudyFolder
+from .run import run_and_tell
+from .terminal import PATH, print_notes
 
-_STUDY = StudySettings(count=4, volume=ReconstructionSettings(shape=(80, 80, 80), pore=(0,)))
-_REFERENCE = "reference.ome.tif"
+_GREYS = (60, 180, 180)  # the binder looks like the grains, so the image shows pore and solid
 
 
 @click.command()
 @click.option("-o", "--output", type=PATH, default="senn-demo", show_default=True, help="A folder.")
 @click.option("--no-viewer", is_flag=True, help="Do not open napari at the end.")
 def command(output: Path, no_viewer: bool) -> None:
-    """Learn a synthetic electrode from one section, grow volumes and write a report.
+    """Take a synthetic grey micrograph of an electrode to a report, and compare with its 3D truth.
 
     The results open in napari if there is a display.
     """
-    click.echo("Learning a synthetic electrode. The first run also compiles the kernels.", err=True)
-    material = sample_material("electrode")
-    section = material.sections[ANY]
-    model = run_with_progress(training_job({ANY: section}, None, TrainingSettings()))
-    source = Source(
-        "Synthetic electrode",
-        shape=section.shape,
-        segmentation="The image is synthetic: it was generated as phases, not segmented.",
-        calibration="The pixel size is part of the synthetic material's definition.",
-    )
-    model = replace(model, sources=(source,))
-    click.echo("\n".join(summary_of(model)))
-    study = run_and_tell(make_plan(model, _STUDY, material.truth, _REFERENCE), output)
-    for name, image in (("section.ome.tif", section), (_REFERENCE, material.truth)):
-        if not (output / name).exists():
-            io.write(output / name, image)
+    click.echo("Imaging a synthetic electrode. The first run also compiles the kernels.", err=True)
+    StudyFolder(output).check_usable()
+    micrograph, truth = output / "synthetic-electrode.tif", output / "synthetic-truth.ome.tif"
+    size = _write_material(micrograph, truth)
+    request = RunRequest(files={ANY: [micrograph]}, voxel_size=size, pore=(0,), reference=truth)
+    finished = run_and_tell(request, output)
     if no_viewer:
         return
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
@@ -58,4 +46,17 @@ def command(output: Path, no_viewer: bool) -> None:
         print_notes(['To see the results in napari, install Qt: pip install "napari[all]"'])
     else:
         click.echo("Opening napari. Close its window to finish.", err=True)
-        show_demo(section, model, study.folder)
+        show_demo(finished.project_file)
+
+
+def _write_material(micrograph: Path, truth: Path) -> float:
+    """Write the files that are not there yet, and return the pixel size in µm."""
+    material = sample_material("electrode")
+    section = material.sections[ANY]
+    if not micrograph.exists():
+        with atomic_write(micrograph) as partial:
+            tifffile.imwrite(partial, imaged(section, _GREYS))
+    if not truth.exists():
+        solid = material.truth.indices > 0
+        io.write(truth, Microstructure.from_labels(solid, voxel_size=section.spacing[0]))
+    return section.spacing[0]

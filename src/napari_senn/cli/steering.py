@@ -51,6 +51,9 @@ def _scale(_context: click.Context, _option: object, text: str) -> list[float]:
         ) from None
 
 
+gradient_option = click.option(
+    "--gradient", is_flag=True, help="Keep the gradient that the sections show."
+)
 steering_options = combined(
     click.option(
         "--through",
@@ -76,7 +79,7 @@ steering_options = combined(
         help="Another fraction for a phase, such as 0=0.25, or 0=0.2:0.4 for a gradient from the "
         "first face to the last. Repeat it for several.",
     ),
-    click.option("--gradient", is_flag=True, help="Keep the gradient that the sections show."),
+    gradient_option,
     click.option(
         "--along",
         type=click.Choice(["x", "y", "z"]),

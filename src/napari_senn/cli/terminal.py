@@ -9,7 +9,8 @@ import click
 from rich import progress
 from rich.console import Console
 
-from ..microstructure import Job, finish
+from ..microstructure import Job, Progress, finish
+from ..microstructure.notes import Note
 
 Result = TypeVar("Result")
 
@@ -37,7 +38,7 @@ def output_option(description: str) -> Callable[..., Any]:
 
 
 def run_with_progress(job: Job[Result]) -> Result:
-    """Run a job, with a progress bar on standard error if that is a terminal."""
+    """Run a job, with its notes on standard error, and a progress bar if that is a terminal."""
     console = Console(stderr=True)
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
@@ -48,7 +49,15 @@ def run_with_progress(job: Job[Result]) -> Result:
         disable=not console.is_terminal,
     ) as bar:
         task = bar.add_task("Starting", total=1)
-        return finish(job, lambda e: bar.update(task, description=e.stage, completed=e.fraction))
+
+        def show(event: Progress) -> None:
+            if event.fraction < bar.tasks[0].completed:  # a new step, with its own time left
+                bar.reset(task)
+            bar.update(task, description=event.stage, completed=event.fraction)
+            if isinstance(event.payload, Note):
+                console.out(event.payload, highlight=False)
+
+        return finish(job, show)
 
 
 def print_notes(notes: Iterable[str]) -> None:

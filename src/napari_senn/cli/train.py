@@ -8,6 +8,7 @@ import click
 
 from ..io.atomic import check_destination
 from ..microstructure import Microstructure
+from ..microstructure.notes import Severity, as_note
 from ..model import LevelSettings, save_model
 from ..model.level_text import level_from_text
 from ..model.planes import ANY, DIAGONAL, PRINCIPAL
@@ -17,6 +18,7 @@ from ..model.summary import summary_of
 from ..model.training import training_job
 from ..segmentation.account import came_segmented
 from ..specimen.trim import record_in
+from .lists import ManyValues, plane_options
 from .reading import VoxelSize, margins_option, read_image, read_images, voxel_size_option
 from .terminal import (
     PATH,
@@ -26,23 +28,6 @@ from .terminal import (
     run_with_progress,
     seed_option,
 )
-
-_PLANE_FLAGS = tuple(f"--{plane}" for plane in PRINCIPAL)
-
-
-class _ManyFiles(click.Command):
-    """Lets ``--xy`` and its like take several files, which click's options cannot."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        spread: list[str] = []
-        flag = None
-        for argument in args:
-            if argument.startswith("-"):
-                flag = argument if argument in _PLANE_FLAGS else None
-            elif flag is not None and spread[-1] != flag:
-                spread.append(flag)
-            spread.append(argument)
-        return super().parse_args(ctx, spread)
 
 
 def _level(text: str) -> LevelSettings:
@@ -56,16 +41,15 @@ def _source(plane: str, path: Path, image: Microstructure, voxel_size: VoxelSize
         calibration = "The pixel size was given on the command line."
     elif image.voxel_size is not None:
         calibration = FROM_FILE
-    left_out, enlargement = record_in(image.notes)
+    left_out = record_in(image.notes)[0]
+    notes = tuple(as_note(note, "reading", Severity.INFO, "Image") for note in image.notes)
     name, account = path.absolute().name, came_segmented(left_out)
-    return Source(name, plane, image.shape, account, calibration, doubts=enlargement)
+    return Source(name, plane, image.shape, account, calibration, notes=notes)
 
 
-@click.command(cls=_ManyFiles)
+@click.command(cls=ManyValues)
 @click.argument("images", nargs=-1, type=PATH)
-@click.option("--xy", multiple=True, type=PATH, metavar="FILE...", help="Sections ordered (y, x).")
-@click.option("--xz", multiple=True, type=PATH, metavar="FILE...", help="Sections ordered (z, x).")
-@click.option("--yz", multiple=True, type=PATH, metavar="FILE...", help="Sections ordered (z, y).")
+@plane_options
 @click.option(
     "--diagonal",
     multiple=True,

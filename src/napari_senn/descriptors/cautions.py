@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..microstructure import Microstructure
-from ..microstructure.units import UNKNOWN_SIZE
+from ..microstructure.notes import Note, Severity
 from .probes import AXIS_STEPS
 from .specimen import Specimen, estimate
 from .surface_area import crossings_along
@@ -17,7 +17,9 @@ _ANISOTROPY = 0.15
 
 def cautions(image: Microstructure, specimen: Specimen) -> Iterator[str]:
     if image.voxel_size is None:
-        yield f"{UNKNOWN_SIZE}, so lengths are in voxels."
+        yield Note(
+            "The voxel size is unknown, so lengths are in voxels.", "pixel size", Severity.INFO
+        )
     if specimen.ndim < image.ndim:
         yield "The volume is one voxel thick, so it was measured as a section."
     if specimen.has_ignored:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..microstructure import InputError
 from ..microstructure.arrays import Floats
+from ..microstructure.notes import as_note
 from .catalogue import DESCRIPTORS
 from .compared import Compared, Comparison, Outcome
 from .results import ABSENT, NO_PATH, Description, DescriptorResult, Key
@@ -209,7 +210,10 @@ def _notes(samples: Sequence[Description], references: list[Description]) -> Ite
             f"reference has {values[1]}. If they number the same phases differently, renumber one."
         )
     if len({image.periodic for image in images if image.is_volume}) > 1:
-        yield "Only some volumes are periodic. Their clusters and paths continue across the faces."
+        yield (
+            "Some volumes join up at opposite faces, like tiles, and others do not. Clusters and "
+            "paths that cross those faces make the first kind look a little better connected."
+        )
     if any(i.is_volume for i in images) and any(not i.is_volume and not i.plane for i in images):
         yield "Sections without a plane are taken as isotropic, and so stand for every direction."
     said = [
@@ -219,4 +223,4 @@ def _notes(samples: Sequence[Description], references: list[Description]) -> Ite
         if not references or (note in said[0] and note in said[1]):
             yield note
         else:
-            yield f"{'Samples' if note in said[0] else 'Reference'}: {note}"
+            yield as_note(note).reworded(f"{'Samples' if note in said[0] else 'Reference'}: {note}")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from ..microstructure import Phase
+from ..microstructure.notes import notes_in, with_notes
 from .catalogue import DESCRIPTORS
 
 ABSENT = "This phase is absent."
@@ -86,11 +87,12 @@ class Description:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data that ``json`` can store, and that :meth:`from_dict` reads."""
-        return asdict(self)
+        return with_notes(asdict(self), self.notes)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:
-        fields = with_tuples(data)
+        fields = with_tuples(data) | {"notes": notes_in(data)}
+        fields.pop("note_details", None)
         fields["phases"] = tuple(Phase(**phase) for phase in data["phases"])
         fields["measurements"] = tuple(
             DescriptorResult(**(item | {"key": Key(*item["key"])}))

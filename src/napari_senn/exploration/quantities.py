@@ -14,7 +14,6 @@ from ..microstructure import InputError, Phase
 from ..model import Model
 from ..prediction.datatype import CONFIDENCE, MEAN
 from ..properties import AXES, PROPERTIES
-from ..properties.physics import PHYSICS
 from ..sampling.measurement import unit_of
 from ..study.findings import StudyFindings
 
@@ -58,7 +57,7 @@ class SweptQuantity:
             return DESCRIPTORS[self.name].unit.format("µm" if model.voxel_size else "voxel")
         if self.name == "permeability":
             return unit_of(self.name, model)
-        return "ratio" if self.name == "tortuosity_factor" else PHYSICS[self.source].unit
+        return "ratio" if self.name == "tortuosity_factor" else PROPERTIES[self.source].physics.unit
 
 
 def quantities_for(phases: Sequence[Phase]) -> Iterator[SweptQuantity]:

@@ -11,10 +11,12 @@ from ..io.atomic import AnyPath
 from ..microstructure import InputError, Job, OnProgress, Progress, finish, portion
 from ..model import Model
 from ..sampling.settings import settings_from
+from ..study.checks import study_notes
 from ..study.findings import StudyFindings, gather_findings
 from ..study.folder import StudyFolder
 from ..study.plan import StudySettings, chosen_properties
 from ..study.running import samples_job
+from ..study.verdict import Verdict
 from .datatype import COLUMNS, Exploration
 from .plan import COUNT, POINTS, SweepPlan, make_sweep
 from .quantities import DESCRIBED, SweptQuantity, figures_of, quantities_for
@@ -175,7 +177,7 @@ class _Points:
                 figures = *figures_of(quantity, findings), quantity.unit_for(self.sweep.model)
                 about = quantity.title, check, folder.path.name
                 self._rows.append((variable, value, str(quantity), *figures, *about))
-        for note in findings.cautions:
+        for note in Verdict.of(study_notes(findings)).reasons:
             self._cautions.setdefault(note, []).append(value)
 
 

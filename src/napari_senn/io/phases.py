@@ -17,6 +17,7 @@ from ..microstructure import (
     require_memory,
 )
 from ..microstructure.datatype import phase_counts
+from ..microstructure.notes import Note
 from .levels import Histogram, find_levels, not_segmented, without_strays
 from .look_alikes import any_look_alike, commoner_look_alikes
 from .numbering import Levels, phase_tables
@@ -208,9 +209,11 @@ def _merge_note(snapped: Snapped, phase_count: int, lossy: bool) -> str:
         f"{'JPEG noise was' if lossy else 'Stray shades were'} merged into {phase_count} phases: "
         f"{count_pixels(snapped.changed, size)} changed."
     )
-    if snapped.doubtful > 0.01 * size:
-        note += (
-            f" {count_pixels(snapped.doubtful, size)} were far from every phase, so check the "
-            "result, or use the original segmentation if you have it."
-        )
-    return note
+    if snapped.doubtful <= 0.01 * size:
+        return note
+    return Note(
+        f"{note} {count_pixels(snapped.doubtful, size)} were far from every phase, so check the "
+        "result, or use the original segmentation if you have it.",
+        "merged shades",
+        step="Image",
+    )

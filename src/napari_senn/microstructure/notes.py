@@ -1,8 +1,10 @@
 """Notes for the user, and the verdict that they add up to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 from typing import Any, Self
+
+OTHER = "other"  # the kind of a note that no code needs to recognise
 
 
 class Severity(IntEnum):
@@ -30,7 +32,7 @@ class Note(str):
     step: str
 
     def __new__(
-        cls, text: str, kind: str = "other", level: Severity = Severity.CAUTION, step: str = ""
+        cls, text: str, kind: str = OTHER, level: Severity = Severity.CAUTION, step: str = ""
     ) -> Self:
         note = super().__new__(cls, text)
         note.kind, note.level, note.step = kind, level, step
@@ -47,7 +49,7 @@ class Note(str):
 
 
 def as_note(
-    text: str, kind: str = "other", level: Severity = Severity.CAUTION, step: str = ""
+    text: str, kind: str = OTHER, level: Severity = Severity.CAUTION, step: str = ""
 ) -> Note:
     """Return a note as it is, and make a plain string a note with these facts."""
     return text if isinstance(text, Note) else Note(text, kind, level, step)
@@ -81,3 +83,13 @@ def restore_notes(entries: Iterable[Any]) -> tuple[str, ...]:
         else Note(each["text"], each["kind"], Severity[each["level"].upper()], each["step"])
         for each in entries
     )
+
+
+def with_notes(saved: dict[str, Any], notes: Sequence[str]) -> dict[str, Any]:
+    """Return plain data with these notes: as text under "notes", and whole under "note_details"."""
+    return saved | {"notes": list(map(str, notes)), "note_details": store_notes(notes)}
+
+
+def notes_in(saved: Mapping[str, Any]) -> tuple[str, ...]:
+    """Return the notes that :func:`with_notes` stored. Earlier releases stored only their text."""
+    return restore_notes(saved.get("note_details", saved["notes"]))

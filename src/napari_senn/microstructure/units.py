@@ -1,7 +1,5 @@
 """Units of length. Inside the package, a length is in µm, or in voxels if their size is unknown."""
 
-UNKNOWN_SIZE = "The voxel size is unknown"  # how every note on that begins
-
 # Each unit's length in µm, with its symbols and its names. ImageJ writes µ and Å as escapes.
 _UNITS = {
     1e-6: ("pm", "picometer picometre"),

@@ -1,36 +1,26 @@
 """What the sections' statistics say about how far a model can be trusted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
 
-from ..microstructure import Phase, describe_shape
+from ..microstructure import Phase
 from ..microstructure.arrays import Floats
-from .exemplars import SMALLEST_SIDE, Exemplars
-from .planes import ANY, DIAGONAL
+from ..microstructure.notes import Note
+from .planes import ANY
 from .survey import LAGS, Survey
 
 _RELATIVE_MARGIN = 0.10  # a fraction is known well enough within this share of itself,
 _ABSOLUTE_MARGIN = 0.01  # or within this much
 _MOST_AREAS = 30  # a section that falls further short cannot tell by how much
 _ELONGATION = 1.2
-_FEATURES_PER_EDGE = 3.0  # correlation lengths that a box's edge should hold
-_EDGE_STEP = 32
-EARLIER_RELEASE = (
+EARLIER_RELEASE = Note(
     "An earlier release trained this model. Its volumes match the sections, but their properties "
-    "are less accurate than a new model's. Train again on the same sections."
+    "are less accurate than a new model's. Train again on the same sections.",
+    "earlier release",
+    step="Train",
 )
-
-
-@dataclass(frozen=True)
-class BoxAdvice:
-    """Two ways to fit the features into the box. ``binning`` is None if the sections forbid it."""
-
-    message: str
-    shape: tuple[int, ...]
-    binning: int | None
 
 
 def training_notes(survey: Survey, phases: Sequence[Phase]) -> tuple[str, ...]:
@@ -47,38 +37,6 @@ def fraction_lines(survey: Survey, phases: Sequence[Phase]) -> list[str]:
 
 def is_large_enough(survey: Survey) -> bool:
     return bool(_excess_margins(survey).max() <= 1)
-
-
-def box_advice(
-    survey: Survey, exemplars: Exemplars, binning: int, shape: Sequence[int]
-) -> BoxAdvice | None:
-    """None if the box is large enough for the features."""
-    needed = _FEATURES_PER_EDGE * survey.feature_lengths
-    shortfall = needed / shape
-    if shortfall.max() <= 1:
-        return None
-    larger = tuple(
-        edge if edge >= need else _EDGE_STEP * ceil(need / _EDGE_STEP)
-        for edge, need in zip(shape, needed, strict=True)
-    )
-    coarser = binning * ceil(shortfall.max())
-    side = min(
-        max(min(section.shape) for section in sections)
-        for name, sections in exemplars.sections.items()
-        if name not in DIAGONAL
-    )
-    # Binning must leave the section enough pixels, and the finest axis some detail.
-    can_bin = side >= 2 * SMALLEST_SIDE * coarser and survey.feature_lengths.min() >= 4 * ceil(
-        shortfall.max()
-    )
-    message = (
-        f"The features are too coarse for this box: they are correlated over about "
-        f"{survey.feature_lengths[shortfall.argmax()]:.0f} voxels, so the volume holds too few of "
-        f"them to be representative. Use a box of {describe_shape(larger)}"
-    )
-    if can_bin:
-        message += f", or train with binning {coarser}, which loses details finer than that"
-    return BoxAdvice(message + ".", larger, coarser if can_bin else None)
 
 
 def _excess_margins(survey: Survey) -> Floats:
@@ -99,10 +57,12 @@ def _size_note(survey: Survey, phases: Sequence[Phase]) -> str | None:
             "Four times the area, in one image or several, would halve the interval, and it takes "
             f"over {_MOST_AREAS} times to be enough."
         )
-    return (
+    return Note(
         "The section is small for its features, so the fractions are uncertain, and so is all that "
         "is computed from them. The least certain, with its 95% interval, is "
-        f"{fraction_lines(survey, phases)[worst]}. {remedy}"
+        f"{fraction_lines(survey, phases)[worst]}. {remedy}",
+        "small section",
+        step="Train",
     )
 
 
@@ -121,11 +81,13 @@ def _anisotropy_note(survey: Survey) -> str | None:
     # A small section looks a little elongated by chance.
     if ratios[direction] < _ELONGATION + 2 * np.average(survey.margins, weights=weights):
         return None
-    return (
+    return Note(
         f"The section is anisotropic: its features are {ratios[direction]:.1f} times as long "
         f"{direction} as across. It is being used for all planes, so the volume will be the same "
         "in every direction and its directional properties wrong. Give a section for each of xy, "
-        "xz and yz."
+        "xz and yz.",
+        "anisotropy",
+        step="Train",
     )
 
 

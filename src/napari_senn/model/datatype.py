@@ -1,6 +1,6 @@
 """A trained model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..microstructure import Phase
-from .advice import EARLIER_RELEASE, BoxAdvice, box_advice, training_notes
+from .advice import EARLIER_RELEASE, training_notes
 from .exemplars import Exemplars
 from .gradient import Gradient, gradient_in, gradient_note
+from .scales import Scales, scales_of
 from .settings import TrainingSettings
 from .source import Source
 from .survey import Survey
@@ -136,6 +137,7 @@ class Model:
         """The notes that hold however the volumes are grown."""
         return training_notes(self.survey, self.phases) + (EARLIER_RELEASE,) * self.predates_lines
 
-    def advise_on_box(self, shape: Sequence[int]) -> BoxAdvice | None:
-        """None if a box of this shape is large enough for the features."""
-        return box_advice(self.survey, self.exemplars, self.settings.binning, shape)
+    @cached_property
+    def scales(self) -> Scales:
+        """The lengths of the sections that decide the box and the binning."""
+        return scales_of(self.exemplars, self.survey, self.settings.binning)

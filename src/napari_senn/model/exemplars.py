@@ -61,6 +61,18 @@ class Exemplars:
         phases = (replace(p, name=names.get(p.value) or p.name) for p in self.phases)
         return replace(self, phases=tuple(phases))
 
+    def shows_the_same_as(self, other: "Exemplars") -> bool:
+        """Return whether both have the same sections, label values and voxel size."""
+
+        def facts(exemplars: Exemplars) -> object:
+            counts = {plane: len(listed) for plane, listed in exemplars.sections.items()}
+            return counts, [phase.value for phase in exemplars.phases], exemplars.voxel_size
+
+        return facts(self) == facts(other) and all(
+            all(map(np.array_equal, listed, other.sections[plane]))
+            for plane, listed in self.sections.items()
+        )
+
     def microstructures(self, binning: int) -> dict[str, list[Microstructure]]:
         """The sections on the principal planes, at the resolution of the reconstruction."""
         found = {}

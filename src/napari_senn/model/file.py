@@ -12,6 +12,7 @@ import numpy as np
 from .. import __version__
 from ..io.atomic import AnyPath, atomic_write
 from ..microstructure import InputError, Phase
+from ..microstructure.notes import Note, restore_notes, store_notes
 from .datatype import Level, Model, Network
 from .exemplars import Exemplars
 from .settings import LevelSettings, TrainingSettings
@@ -21,8 +22,9 @@ from .survey import Survey
 from .targets import Targets
 
 FORMAT = "napari-senn model"
-# Format 2 has no line networks, and format 1 has no chords along diagonals either.
-FORMAT_VERSION = 3
+# Format 3 has no notes or overlays on its sources. Format 2 has no line networks either, and
+# format 1 no chords along diagonals.
+FORMAT_VERSION = 4
 _DOCUMENT = "model.json"
 _LARGEST = 4 << 30  # bytes, unpacked
 DAMAGE = (
@@ -77,7 +79,10 @@ def save_model(path: AnyPath, model: Model, *, overwrite: bool = False) -> None:
             return {"array": name}
 
         header = {"format": FORMAT, "format_version": FORMAT_VERSION, "written_by": __version__}
-        file.writestr(entry(_DOCUMENT), json.dumps(header | asdict(model), default=store, indent=1))
+        document: dict[str, Any] = header | asdict(model)
+        for source in document["sources"]:
+            source["notes"] = store_notes(source["notes"])
+        file.writestr(entry(_DOCUMENT), json.dumps(document, default=store, indent=1))
 
 
 def load_model(path: AnyPath) -> Model:
@@ -148,9 +153,11 @@ def _model_in(document: dict[str, Any]) -> Model:
 
 
 def _source_in(source: dict[str, Any]) -> Source:
-    """Keys that a later release adds are passed over."""
+    """Return a stored source. Unknown keys are passed over, and format 3 has doubts for notes."""
     known = {field.name: source[field.name] for field in fields(Source) if field.name in source}
     known["shape"] = tuple(known["shape"])
+    doubts = [Note(text, "segmentation", step="Segment") for text in [source.get("doubts")] if text]
+    known["notes"] = (*doubts, *restore_notes(source.get("notes", ())))
     return Source(**known)
 
 

@@ -7,6 +7,7 @@ from numbers import Real
 from ..microstructure import InputError, check_choice, check_whole
 from .planes import PLANES
 
+MAX_BINNING = 64
 MAX_LEVELS = 6
 MAX_RADIUS = 32
 MAX_WIDTH = 512
@@ -150,7 +151,7 @@ class TrainingSettings:
         ):
             raise InputError("Give levels as a number, or as one LevelSettings for each level.")
         _check_planes(self.planes)
-        check_whole("Binning", self.binning, 1, 64)
+        check_whole("Binning", self.binning, 1, MAX_BINNING)
         check_whole("The seed", self.seed, 0, 2**63 - 1)
 
     @property

@@ -46,13 +46,16 @@ def check_sound(model: Model) -> None:
 
 
 def _check_source(source: Source) -> None:
-    texts = (source.name, source.plane, source.segmentation, source.calibration, source.doubts)
+    texts = (source.name, source.plane, source.segmentation, source.calibration, *source.notes)
     _require(all(isinstance(text, str) for text in texts), "sources")
     _require(all(isinstance(side, int) and side > 0 for side in source.shape), "sources")
     if (picture := source.thumbnail) is not None:
         _require(picture.dtype == np.uint8 and picture.ndim >= 2, "thumbnail")
         small = picture.size > 0 and max(picture.shape) <= THUMBNAIL_SIDE
         _require(small and picture.shape[2:] in ((), (3,)), "thumbnail")
+    if (overlay := source.overlay) is not None:
+        fits = picture is not None and overlay.shape == picture.shape[:2]
+        _require(fits and overlay.dtype == np.uint8, "thumbnail")
 
 
 def _check_level(level: Level, count: int, channels: int) -> None:

@@ -26,7 +26,9 @@ class Source:
     calibration: str = ""  # a whole sentence on where the pixel size came from, or empty
     # The micrograph before segmenting, grey or RGB, at most THUMBNAIL_SIDE a side.
     thumbnail: NDArray[np.uint8] | None = field(default=None, repr=False)
-    doubts: str = ""  # whole sentences on why the segmentation may be wrong, or empty
+    # Its phases at the same size, as indices into the model's. What was left out is IGNORED.
+    overlay: NDArray[np.uint8] | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()  # on how it was read and segmented
 
 
 def thumbnail_of(pixels: ArrayLike, coloured: bool) -> NDArray[np.uint8]:
@@ -47,6 +49,15 @@ def thumbnail_of(pixels: ArrayLike, coloured: bool) -> NDArray[np.uint8]:
     for axis in (0, 1):
         shades = _averaged(shades, axis, max(round(scale * shades.shape[axis]), 1))
     return np.ascontiguousarray(np.rint(shades), np.uint8)
+
+
+def overlay_of(indices: NDArray[np.uint8], shape: tuple[int, ...]) -> NDArray[np.uint8]:
+    """Return a section's phases at the middle of each pixel of a thumbnail of this shape."""
+    middles = (
+        ((np.arange(side) + 0.5) * length / side).astype(int)
+        for side, length in zip(shape, indices.shape, strict=True)
+    )
+    return np.ascontiguousarray(indices[np.ix_(*middles)])
 
 
 def _stretched(pixels: NDArray[Any]) -> NDArray[np.floating]:

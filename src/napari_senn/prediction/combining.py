@@ -4,7 +4,7 @@ import math
 
 from scipy.special import ndtri, stdtrit
 
-from .constants import Constants
+from ..properties.catalogue import ErrorConstants
 from .datatype import CONFIDENCE, Range
 from .evidence import Evidence
 
@@ -17,7 +17,7 @@ _ROUNDING = 1e-9
 _WIDEST = math.log(1e6)  # keeps the ends finite
 
 
-def range_of(evidence: Evidence, constants: Constants, *, fitted: bool = False) -> Range:
+def range_of(evidence: Evidence, constants: ErrorConstants, *, fitted: bool = False) -> Range:
     """A measurement that was ``fitted`` replaces the method's error and the sections'."""
     value, count = evidence.value, len(evidence.samples)
     if value == 0:
@@ -26,6 +26,8 @@ def range_of(evidence: Evidence, constants: Constants, *, fitted: bool = False) 
     margins = {"seeds": _seeds_margin(evidence, constants.seeds)}
     if not fitted:
         margins |= {"sections": evidence.sections_margin, "method": constants.method * scale}
+        margins["box"] = constants.box * evidence.crowding * scale
+        margins["binning"] = constants.binning * evidence.coarseness * scale
     if evidence.extrapolation > _ROUNDING and not fitted:
         margins["extrapolation"] = NORMAL_FACTOR * _EXTRAPOLATION * evidence.extrapolation
     if evidence.isotropy_weight:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from ..microstructure import check_choice
+from ..microstructure.notes import notes_in, with_notes
 from ..properties import PROPERTIES
 from ..sampling.settings import QUALITIES, ReconstructionSettings
 
@@ -38,8 +39,8 @@ class Range:
     """A value, and the range that holds the material's true value nine times in ten.
 
     ``margins`` are half the widths, in the logarithm, that each source of error alone would give:
-    "seeds", "sections", "isotropy", "method" and, if the fractions are not the sections',
-    "extrapolation". A value of 0 has none.
+    "seeds", "sections", "isotropy", "method", "box", "binning" and, if the fractions are not the
+    sections', "extrapolation". A value of 0 has none.
     """
 
     value: float
@@ -62,8 +63,8 @@ class Prediction:
         For "mean", "x", "y" and "z", as far as they were solved: each has ``value``, ``low`` and
         ``high``. For stiffness they are C11, C22 and C33.
     dominant : str
-        The largest source of error: "seeds", "sections", "isotropy", "method" or "extrapolation".
-        Empty if there is none, as for a value of 0.
+        The largest source of error: "seeds", "sections", "isotropy", "method", "box", "binning" or
+        "extrapolation". Empty if there is none, as for a value of 0.
     advice : str
         That source in words, and what would narrow the range.
     notes : tuple of str
@@ -90,10 +91,11 @@ class Prediction:
 
     def to_dict(self) -> dict[str, Any]:
         """The prediction as plain data that JSON can hold."""
-        return asdict(self)
+        return with_notes(asdict(self), self.notes)
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> Self:
         """The inverse of :meth:`to_dict`."""
         ranges = {direction: Range(**each) for direction, each in saved["ranges"].items()}
-        return cls(**{**saved, "ranges": ranges, "notes": tuple(saved["notes"])})
+        plain = {name: saved[name] for name in ("name", "unit", "dominant", "advice", "fitted")}
+        return cls(**plain, ranges=ranges, notes=notes_in(saved))

@@ -9,6 +9,7 @@ from numpy import ndarray as Array
 from ..model import Model
 from ..model.planes import ANY
 from ..properties import AXES, PropertySettings
+from ..sampling.sizing import coarseness, crowding
 from .datatype import MEAN, Growth
 from .laws import law_of
 
@@ -29,6 +30,8 @@ class Evidence:
     sections_margin: float
     box_share: float  # the correlation volume, over the volume that a sample averages
     isotropy_weight: float  # 0 if every plane has its own sections
+    crowding: float = 0.0  # how large the features are for the box
+    coarseness: float = 0.0  # how large binning has made the voxels for the detail
     extrapolation: float = 0.0  # the change in the logarithm that other fractions have made
 
     @property
@@ -55,7 +58,7 @@ def gather_evidence(
     box_share = float(np.minimum(lengths / growth.shape, 1).prod())
     is_isotropic = ANY in model.exemplars.sections
     least = 0.0 if law.limits[0] else _ROUNDING * law.ideal
-    found = {}
+    found, binning = {}, model.settings.binning
     for direction, column in columns.items():
         samples = np.where(column > least, column, 0.0)
         value = float(samples.mean())
@@ -68,6 +71,8 @@ def gather_evidence(
             sections_margin=law.sections_margin(value) if value else math.inf,
             box_share=box_share / (len(AXES) if direction == MEAN else 1),
             isotropy_weight=is_isotropic * _UNSEEN_AXIS.get(direction, 1.0),
+            crowding=crowding(model.scales, binning, np.divide(growth.shape, growth.scale)),
+            coarseness=coarseness(model.scales, binning),
             extrapolation=law.extrapolation(value) if value else 0.0,
         )
     return found

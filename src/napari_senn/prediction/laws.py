@@ -51,6 +51,8 @@ class BoundedLaw(Law):
         super().__init__(model, mixture)
         below, above = np.exp(self._margins(mixture.bound_slopes()))
         self.ideal = mixture.upper
+        if not mixture.lower:  # a diffusivity above the stated porosity would read as impossible
+            above = 1.0
         self.limits = (
             float(max(mixture.lower / below, mixture.moduli.min(axis=1).sum())),
             float(min(mixture.upper * above, mixture.values.max())),

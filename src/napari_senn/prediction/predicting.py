@@ -13,7 +13,6 @@ from ..properties.specimen import guessed_pore, pore_guess_note
 from ..sampling.settings import ReconstructionSettings
 from ..sampling.what_if import WhatIf
 from .combining import range_of
-from .constants import CONSTANTS
 from .datatype import MEAN, Growth, Prediction
 from .evidence import gather_evidence
 from .wording import advice_on, blocked_note, uncalibrated_note
@@ -40,8 +39,8 @@ def predict_property(
 ) -> Prediction:
     """Solve reconstructed volumes, and give a 90% range for the material's true property.
 
-    The range covers the seeds, the sections' sampling error and the method's error. It widens
-    for volumes whose fractions are not the sections'.
+    The range covers the seeds, the sections' sampling error, the method's error, the box's size
+    and any binning. It widens for volumes whose fractions are not the sections'.
 
     Parameters
     ----------
@@ -122,7 +121,7 @@ def prediction_of(
     """``results`` are converged solves of volumes that differ only in their seed."""
     values = np.array([result.tensor.diagonal()[: len(AXES)] for result in results])
     evidence = gather_evidence(model, values, solve, growth)
-    constants, fitted, notes = CONSTANTS[solve.name], growth.fitted == solve.name, list(notes)
+    constants, fitted, notes = solve.kind.errors, growth.fitted == solve.name, list(notes)
     if (reason := _why_uncalibrated(model, growth)) and not fitted:
         constants = constants._replace(method=_UNCALIBRATED_WIDENING * constants.method)
         notes.append(uncalibrated_note(reason, _UNCALIBRATED_WIDENING))

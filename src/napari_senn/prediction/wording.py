@@ -4,14 +4,15 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ..microstructure.notes import Note, Severity
 from ..properties import PROPERTIES
 from .datatype import MEAN, Prediction, Range
 from .evidence import Evidence
 
 SCOPE = (
     "Properties are predicted from sections. A 90% range covers the seeds, the sections' sampling "
-    "error and the method's error, but not errors of segmentation, resolution or the materials' "
-    "constants."
+    "error, the method's error, the box's size and any binning. It does not cover errors of "
+    "segmentation, detail finer than the image's pixels, or the materials' constants."
 )
 STIFFNESS_SCOPE = (
     "Stiffness along x, y and z is C11, C22 and C33. The Young's, shear and bulk moduli have no "
@@ -26,9 +27,14 @@ _ADVICE = {
     "would narrow the range.",
     "method": "The method's error dominates, since sections do not show how a phase joins up in "
     "3D. Only a measured value or a 3D scan would narrow the range.",
+    "box": "The box's small size dominates. A larger box would narrow the range.",
+    "binning": "The detail that binning loses dominates. A smaller binning, with a larger box, "
+    "would narrow the range.",
     "extrapolation": "The change from the sections' fractions dominates. Sections of a material "
     "nearer to this composition would narrow the range.",
 }
+# The ratios of a range's high end to its low end, above which it weighs against a study.
+_WIDTHS = {Severity.UNRELIABLE: 20, Severity.CAUTION: 4}
 _FITTED = "It was fitted to a measurement, whose own error is not in the range."
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -59,11 +65,24 @@ def blocked_note(evidence: Mapping[str, Evidence]) -> str | None:
     if not any(each.ideal for each in blocked.values()):
         return None
     is_zero = all(each.value == 0 for each in blocked.values())
-    return (
+    return Note(
         f"No path crosses {'the' if is_zero else 'some of the'} volumes along "
         f"{', '.join(blocked)}. Sections cannot show whether one crosses the material, so the high "
-        "end is only a guide. A measured value would settle it."
+        "end is only a guide. A measured value would settle it.",
+        "blocked",
+        step="Properties",
     )
+
+
+def width_note(prediction: Prediction) -> Note | None:
+    """Return a note on a range that is too wide to be of use, with what would narrow it."""
+    found = next(iter(prediction.ranges.values()))
+    width = found.high / found.low if found.low else 0  # a blocked path has its own note
+    level = next((level for level, widest in _WIDTHS.items() if width > widest), None)
+    if level is None:
+        return None
+    text = f"The range's high end is {width:,.0f} times its low end. {prediction.advice}"
+    return Note(text, "wide range", level, "Study")
 
 
 def rounded(prediction: Prediction) -> Rounded:

@@ -10,14 +10,16 @@ from ..microstructure import InputError, Job, Progress
 from ..microstructure.errors import naming
 from ..model.file import DAMAGE
 from .archive import Archive
+from .choices import Choices
 from .results import Trained
 from .state import Project
 from .stored_images import Entry, restore_image, restore_setup, store_image, store_setup
 from .stored_results import restore_result, store_result
+from .upgrading import from_format_1
 
 SUFFIX = ".sennproj"
 FORMAT = "napari-senn project"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def saving_job(project: Project, path: Path) -> Job[None]:
@@ -30,7 +32,9 @@ def saving_job(project: Project, path: Path) -> Job[None]:
         "written_by": __version__,
         "setups": {key: store_setup(each) for key, each in project.setups.items() if key in used},
         "sources": deepcopy(project.sources),
-        "choices": deepcopy(project.choices),
+        "choices": project.choices.to_dict(),
+        "volume": project.chosen_volume,
+        "shown": dict(project.chosen_results),
         "images": [],
         "history": [],
     }
@@ -64,6 +68,8 @@ def loading_job(path: Path) -> Job[Project]:
             document = archive.document()
             if document["format"] != FORMAT:
                 raise ValueError("it holds something else")
+            if document["format_version"] == 1:
+                from_format_1(document)
             if document["format_version"] <= FORMAT_VERSION:
                 return (yield from _restoring_job(document, archive, path))
     except InputError:
@@ -81,7 +87,9 @@ def _restoring_job(document: Entry, archive: Archive, path: Path) -> Job[Project
     project = Project(
         setups={key: restore_setup(entry) for key, entry in document["setups"].items()},
         sources={plane: list(keys) for plane, keys in document["sources"].items()},
-        choices=dict(document["choices"]),
+        choices=Choices.from_dict(document["choices"]),
+        chosen_volume=document["volume"],
+        chosen_results=dict(document["shown"]),
         path=path,
     )
     stage, parts = f"Opening {path.name}", len(document["images"]) + len(document["history"])

@@ -1,45 +1,60 @@
 """How volumes are to be grown, and what the history records of how one was."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from ..microstructure import InputError, Phase
 from ..model.planes import axes_of
 from ..prediction import Growth
 from ..sampling.measurement import MEASURABLE, Measurement
 from ..sampling.settings import ReconstructionSettings
+from ..sampling.sizing import choose_shape
 from ..sampling.through import PlacedSections, read_positions
 from ..sampling.what_if import WhatIf
+from .choices import BoxChoices, Choices
 from .images import Image
-from .phases import PhaseSetup
 from .results import Grown, Trained
 from .state import Project
 from .steps import BOX, SETTINGS, images_through
 
 
-def with_what_is_known(
-    project: Project, setup: PhaseSetup, settings: ReconstructionSettings
-) -> ReconstructionSettings:
-    """With the phases that are one piece, the measurement and any other composition."""
-    ticked, measured = project.choices.get("box.connected", ()), None
-    if name := project.choices.get("box.measured"):
-        measured = Measurement.from_text(name, project.choices.get("box.measured_value", ""))
+def shape_of(project: Project) -> tuple[int, ...]:
+    """Return the box in voxels. The edges that the user has left automatic suit the model."""
+    trained, edges = project.shown(Trained), project.choices.box.edges
+    if trained is not None:
+        return choose_shape(trained.model.scales, trained.model.settings.binning, edges)
+    usual = ReconstructionSettings.shape
+    return tuple(own if edge is None else edge for edge, own in zip(edges, usual, strict=True))
+
+
+def growth_settings(project: Project) -> ReconstructionSettings:
+    """Return the settings that grow a volume, without the sections that it is to contain."""
+    setup, box = project.setups[project.require_trained().setup], project.choices.box
+    measured = Measurement.from_text(box.measured, box.measured_value) if box.measured else None
+    if measured is not None:
         setup.require(measured.kind.solved_as)
-    return replace(
-        settings,
-        connected=tuple(phase.value for phase in setup.phases if phase.value in ticked),
+    return ReconstructionSettings(
+        shape=shape_of(project),
+        seed=box.seed,
+        quality=box.quality,
+        boundary=box.boundary,
+        connected=tuple(phase.value for phase in setup.phases if phase.value in box.connected),
         measured=measured,
         pore=setup.known_pores,
         materials=setup.materials,
-        what_if=what_if_in(project.choices, setup.phases),
+        what_if=what_if_in(box, setup.phases),
     )
 
 
-def what_if_in(choices: Mapping[str, Any], phases: Sequence[Phase]) -> WhatIf:
-    """Fractions are typed in percent."""
-    typed, fractions = choices.get("box.fractions", {}), {}
+def kernels_for(settings: ReconstructionSettings) -> list[str]:
+    """Return the parts of the warm-up that growing a volume uses."""
+    return ["reconstruct", *(["conductivity", settings.fitted] if settings.fitted else [])]
+
+
+def what_if_in(box: BoxChoices, phases: Sequence[Phase]) -> WhatIf:
+    """Return the changes that the user asks for. Fractions are typed in percent."""
+    typed, fractions = box.fractions, {}
     for phase in phases:
         first, last = (text.strip() for text in typed.get(str(phase.value), ["", ""]))
         if first or last:
@@ -50,8 +65,7 @@ def what_if_in(choices: Mapping[str, Any], phases: Sequence[Phase]) -> WhatIf:
                     "and 100."
                 )
             fractions[phase.value] = [percent / 100 for percent in percents]
-    gradient, along = choices.get("box.gradient", False), choices.get("box.along") or None
-    return WhatIf.of(fractions, gradient, along, _scale_in(choices))
+    return WhatIf.of(fractions, box.gradient, box.along, box.scale)
 
 
 def typed_number(text: str) -> float:
@@ -64,7 +78,7 @@ def typed_number(text: str) -> float:
 def sections_reader(project: Project) -> Callable[[], tuple[PlacedSections, ...]]:
     """What reads the sections that volumes are to contain. That may be slow, so do it in a job."""
     images = images_through(project)
-    positions = [read_positions(project.choices.get(f"box.at_{plane}", "0")) for plane in images]
+    positions = [read_positions(project.choices.box.through[plane][1]) for plane in images]
 
     def read() -> tuple[PlacedSections, ...]:
         sections = project.read(list(images.values())) if images else []
@@ -88,22 +102,19 @@ def box_holding(project: Project, shape: Sequence[int]) -> tuple[int, ...]:
     return tuple(holding)
 
 
-def _scale_in(choices: Mapping[str, Any]) -> tuple[float, ...]:
-    return tuple(round(choices.get(f"box.scale_{axis}", 1.0), 4) for axis in "zyx")
-
-
 def growth_of(project: Project, volume: Image, phases: Sequence[Phase]) -> Growth:
-    """The settings are read from the basis of its result, and are the defaults without one."""
+    """Return how a volume was grown, as the basis of its result records it."""
     grown = next((each for each in project.results(Grown) if each.image == volume.key), None)
     basis = grown.basis if grown else {}
-    choices = json.loads(basis.get(BOX, "{}")) | json.loads(basis.get(SETTINGS, "{}"))
-    measured = MEASURABLE.get(choices.get("box.measured"))
+    then = json.loads(basis.get(BOX, "{}")) | json.loads(basis.get(SETTINGS, "{}"))
+    choices = Choices.from_dict(then)
+    measured = MEASURABLE.get(choices.box.measured)
     return Growth(
         shape=volume.shape,
         voxel_size=volume.voxel_size,
-        quality=choices.get("box.quality", Growth.quality),
-        has_own_sweeps=bool(choices.get("reconstruct.sweeps", "").strip()),
+        quality=choices.box.quality,
+        has_own_sweeps=bool(choices.reconstruct.sweeps.strip()),
         fitted=measured.solved_as if measured else None,
         fractions=tuple(volume.shares.get(phase.value, 0.0) for phase in phases),
-        scale=_scale_in(choices),
+        scale=choices.box.scale,
     )

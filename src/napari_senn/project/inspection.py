@@ -1,6 +1,6 @@
 """Finding out whether images are segmented, and which phases they hold."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..io.phases import microstructures
@@ -9,6 +9,7 @@ from ..microstructure.errors import naming
 from ..specimen.trim import Trim
 from .images import Image, reading_of
 from .state import Project
+from .work import Work
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,14 @@ def _inspect(image: Image) -> Inspection:
     except InputError as error:
         return Inspection(image, revision, str(error), trim.notes)
     return Inspection(image, revision, found, found.notes)
+
+
+def inspection_works(project: Project, images: Sequence[Image]) -> Iterator[Work[list[Inspection]]]:
+    """Yield the work that finds these images' phases, unless they are known."""
+
+    def record(inspections: list[Inspection]) -> str:
+        note_inspections(project, inspections)
+        return ""
+
+    if unread := [image for image in dict.fromkeys(images) if not image.is_inspected]:
+        yield Work("Image", inspection_job(unread), record)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..microstructure import InputError, Microstructure, Phase
 from ..properties import PROPERTIES, Material
-from ..properties.materials import TITLES
+from ..properties.materials import TITLES, MaterialsByLabel, table_notes
 from ..properties.presets import PRESETS, preset_named
 from ..properties.specimen import is_named_as_pore
 
@@ -44,7 +44,10 @@ class PhaseSetup:
 
     @property
     def materials(self) -> dict[int, Material]:
-        return {phase.value: self._material_of(phase) for phase in self.phases}
+        """Each phase's material, with any notes on how the table that gave them was read."""
+        materials = MaterialsByLabel({each.value: self._material_of(each) for each in self.phases})
+        materials.notes = table_notes(self.chosen_materials)
+        return materials
 
     def include(self, phases: Iterable[Phase]) -> None:
         by_value = {phase.value: phase for phase in (*phases, *self.found)}

@@ -31,14 +31,19 @@ class Result:
 
     title: str
     basis: Basis
-    notes: tuple[str, ...] = ()  # reasons not to trust it
+    notes: tuple[str, ...] = ()  # each counts as a caution, unless it is a Note of another level
     key: str = field(default_factory=new_key)
     made: datetime = field(default_factory=_now)
+
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        """Its own notes, with those that its parts carry."""
+        return self.notes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trained(Result):
-    step = "Train"
+    step: ClassVar[str] = "Train"
 
     model: Model
     setup: str
@@ -46,7 +51,7 @@ class Trained(Result):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Grown(Result):
-    step = "Reconstruct"
+    step: ClassVar[str] = "Reconstruct"
 
     image: str  # the volume's key
     endings: tuple[str, ...] = ()
@@ -54,7 +59,7 @@ class Grown(Result):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Measured(Result):
-    step = "Descriptors"
+    step: ClassVar[str] = "Descriptors"
 
     samples: Described
     references: list[Description]
@@ -66,16 +71,21 @@ class Measured(Result):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solved(Result):
-    step = "Properties"
+    step: ClassVar[str] = "Properties"
 
     tensors: Mapping[str, EffectiveProperty]  # by volume, with the chosen one first
     reference: str | None  # the name of the volume that the others are compared with
     prediction: Prediction | None = None  # of the chosen volume, if a model grew it
 
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        solved = (note for tensor in self.tensors.values() for note in tensor.notes)
+        return (*self.notes, *solved, *(self.prediction.notes if self.prediction else ()))
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Meshed(Result):
-    step = "Mesh"
+    step: ClassVar[str] = "Mesh"
 
     mesh: TetMesh
     image: str  # the volume's key
@@ -84,16 +94,17 @@ class Meshed(Result):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Studied(Result):
-    step = "Study"
+    step: ClassVar[str] = "Study"
 
     folder: Path
     statements: tuple[str, ...]
     report: str  # the page itself, so that it outlives the folder
+    has_verdict: bool = False  # the report of an earlier release has none
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Explored(Result):
-    step = "Explore"
+    step: ClassVar[str] = "Explore"
 
     folder: Path
     statements: tuple[str, ...]

@@ -1,20 +1,27 @@
 """Segmenting a project's image by the recipe and the strokes that the project holds for it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..io.levels import ManyLabelsError, UnsegmentedError
 from ..io.phases import microstructures
 from ..microstructure import MAX_PHASES, InputError, Job, Microstructure, Phase, Progress
+from ..microstructure.notes import Note, worst_level
 from ..segmentation.account import account_of
 from ..segmentation.classifier import Examples
 from ..segmentation.micrograph import Micrograph, Strokes
 from ..segmentation.pipeline import segment_job
 from ..segmentation.recipe import Denoising, Method, Recipe
 from .images import Image, Segmentation, reading_of
+from .inspection import inspection_works
+from .opening import image_of_phases
 from .phases import PhaseSetup
+from .sources import take_as_sources
 from .state import Project
+from .work import Work
 
 AS_IT_IS = Recipe(Method.EXISTING)
 
@@ -50,14 +57,16 @@ def micrograph_job(image: Image) -> Job[tuple[Micrograph, Recipe]]:
 
 
 def first_recipe(project: Project, image: Image, usual: Recipe) -> Recipe:
-    """A micrograph follows the strokes on others, or the phase count of its fellow sections."""
+    """Return an image's first recipe, which follows others' strokes or its fellows' phases."""
     if usual != Recipe():
         return usual
-    if other_examples(project, image):
-        return Recipe(Method.STROKES)
     fellows = project.source_images if image in project.source_images else []
-    counts = [len(made.phases or ()) for made in map(project.segmentation_of, fellows) if made]
-    return Recipe(phase_count=counts[0] if counts and counts[0] > 1 else None)
+    first_value = max((each.recipe.first_value for each in fellows if each.recipe), default=0)
+    if other_examples(project, image):
+        return Recipe(Method.STROKES, first_value=first_value)
+    made = next(filter(None, map(project.segmentation_of, fellows)), None)
+    count = len(made.phases or ()) if made else 0
+    return Recipe(phase_count=count if count > 1 else None, first_value=first_value)
 
 
 def strokes_of(image: Image) -> Strokes:
@@ -88,7 +97,52 @@ def segmenting_job(project: Project, image: Image) -> Job[Segmented]:
     return Segmented(phases, Segmentation(image.key, recipe, fingerprint, corner, account))
 
 
-def setup_for(project: Project, source: Image, phases: tuple[Phase, ...], recipe: Recipe) -> str:
+def segmenting_work(project: Project, source: Image) -> Work[Segmented]:
+    """Return the work that makes an image of phases from this image."""
+
+    def record(made: Segmented) -> str:
+        phases, how = made.phases, made.how
+        image = image_of_phases(f"{source.name} phases", phases)
+        image.setup, image.segmentation = (
+            _setup_for(project, source, phases.phases, how.recipe),
+            how,
+        )
+        shift = np.pad(how.corner, (source.ndim - 2, 0)) * np.array(source.voxel_size or 1.0)
+        image.position = tuple((shift + (source.position or 0.0)).tolist())
+        for earlier in project.lineage(source)[source.is_unsegmented :]:
+            earlier.visible = False  # or it would show where the new one is masked
+        source.recipe = source.recipe or how.recipe
+        project.add_image(image)
+        if image not in (section for _, section in project.sections):
+            take_as_sources(project, [source])
+        project.touch()
+        named = project.setups[image.setup].renamed(phases.phases)
+        shares = zip(named, phases.fractions, strict=True)
+        listed = ", ".join(f"{phase.name} {100 * share:.3g}%" for phase, share in shares)
+        said = " ".join([f"Made {image.name}: {listed}.", *phases.notes])
+        return Note(said, "segmentation", worst_level(phases.notes), "Segment")
+
+    return Work("Segment", segmenting_job(project, source), record, ["segment"])
+
+
+def segmenting_works(project: Project, *, in_colour: bool = False) -> Iterator[Work[Any]]:
+    """Yield the work for each source that needs segmenting. Record each before taking the next.
+
+    With ``in_colour``, a segmented image that lacks its phases' colours gets a copy in them.
+    """
+    yield from inspection_works(project, [image for _, image in project.sections])
+    done: list[Image] = []
+    while True:
+        images = [image for source in project.source_images for image in project.lineage(source)]
+        due = [image for image in images if awaits_segmenting(project, image)]
+        due += [image for _, image in project.sections if in_colour and image.phases is None]
+        if (image := next((each for each in due if each not in done), None)) is None:
+            return
+        done.append(image)
+        yield segmenting_work(project, image)
+
+
+def _setup_for(project: Project, source: Image, phases: tuple[Phase, ...], recipe: Recipe) -> str:
     """The setup of a new segmentation. What was said is kept only where it still applies."""
     key = project.lineage(source)[-1].setup
     before, values = project.setups[key], [phase.value for phase in phases]

@@ -1,24 +1,19 @@
-"""Which images the project learns from, on which planes, and training on them."""
+"""Which images the project learns from, and on which planes."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import accumulate
 
-from ..microstructure import InputError, Job, Microstructure, Progress
-from ..model import Model
 from ..model.exemplars import SMALLEST_SIDE
 from ..model.planes import ANY, PRINCIPAL
-from ..model.settings import TrainingSettings
-from ..model.source import VOLUME, Source, thumbnail_of
-from ..model.training import training_job
-from ..segmentation.account import came_segmented
-from ..specimen.trim import record_in
+from ..model.source import VOLUME
+from .choices import TrainChoices
 from .images import Image
 from .state import Project
 
 NO_IMAGE = "There is no image yet. Press Open my image, or drop a file on this panel."
 NO_VOLUME = "There is no volume yet. Grow one in the Reconstruct step, or open a segmented one."
+_GAP = 1.05  # of a section's width, from its start to the next one's
 _PLANE_IN_NAME = re.compile(r"(?<![a-zA-Z])(?i:xy|xz|yz)(?![a-z])|(?<=[a-z])(XY|XZ|YZ)(?![A-Za-z])")
 
 
@@ -37,8 +32,8 @@ def take_as_sources(project: Project, images: Sequence[Image]) -> None:
 
     Images named for a plane join the present ones if those are named for other planes.
     """
-    if project.choices.get("train.binning", 1) > 1:  # it suited the last material's features
-        del project.choices["train.binning"]
+    if (project.choices.train.binning or 1) > 1:  # it suited the last material's features
+        project.choose(TrainChoices, binning=None)
     present = [image for image in project.source_images if image not in images]
     old, new = ([plane_named_in(image.name) for image in each] for each in (present, images))
     if None not in old + new and not set(old) & set(new):
@@ -65,39 +60,7 @@ def set_sources(project: Project, sources: dict[str, list[str]]) -> None:
     project.touch()
 
 
-def learning_from_sources(project: Project, settings: TrainingSettings) -> Job[Model]:
-    """The job that trains on the sections. Its model records where they came from."""
-    if not project.sources:
-        raise InputError(NO_IMAGE)
-    lineages = [
-        (plane, project.lineage(project.images[key]))
-        for plane, keys in project.sources.items()
-        for key in keys
-    ]
-
-    def job() -> Job[Model]:
-        yield Progress("Reading the sections", 0.0)
-        given: dict[str, list[Microstructure]] = defaultdict(list)
-        sections = project.read([lineage[-1] for _, lineage in lineages])
-        for (plane, _), section in zip(lineages, sections, strict=True):
-            given[plane].append(section)
-        volume = given.pop(VOLUME, [None])[0]
-        model = yield from training_job(given, volume, settings)
-        return replace(model, sources=tuple(_source(*each) for each in lineages))
-
-    return job()
-
-
-def _source(plane: str, lineage: Sequence[Image]) -> Source:
-    first = lineage[0]
-    accounts = [image.segmentation.account for image in lineage if image.segmentation]
-    left_out, enlargement = record_in(first.notes)
-    thumbnail = None
-    if first.phases is None and accounts:
-        picture = first.picture()
-        picture = first.trim_in_use(picture).cropped(picture)
-        thumbnail = thumbnail_of(picture.pixels, picture.coloured)
-    name, account = first.file_name or first.name, " ".join(accounts) or came_segmented(left_out)
-    warnings = [note for image in lineage if image.segmentation for note in image.notes]
-    doubts = " ".join([*warnings, enlargement]).strip()
-    return Source(name, plane, first.shape, account, first.calibration, thumbnail, doubts)
+def left_edges(images: Sequence[Image]) -> list[float]:
+    """Return the x at which each image begins when they are shown side by side."""
+    widths = (_GAP * image.shape[-1] * (image.voxel_size or (1.0,))[-1] for image in images)
+    return list(accumulate(widths, initial=0.0))[:-1]

@@ -12,11 +12,12 @@ from ..model import Model
 from ..model.planes import ANY
 from ..model.source import VOLUME
 from ..specimen.trim import record_in
+from .choices import Choices, DescriptorsChoices, StepChoices
 from .images import Image, new_key, read_phases
 from .phases import PhaseSetup
 from .results import Result, Trained
 
-Kind = TypeVar("Kind", bound=Result)
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 @dataclass(eq=False)
@@ -24,11 +25,14 @@ class Project:
     """Whoever changes a part of it in place calls :meth:`touch` afterwards."""
 
     changed: ClassVar[Signal] = Signal()
+    image_added: ClassVar[Signal] = Signal(Image)
 
     images: dict[str, Image] = field(default_factory=dict)  # the oldest first
     setups: dict[str, PhaseSetup] = field(default_factory=dict)
     sources: dict[str, list[str]] = field(default_factory=dict)  # keys by plane, ANY or VOLUME
-    choices: dict[str, Any] = field(default_factory=dict)  # those that are not the default
+    choices: Choices = field(default_factory=Choices)
+    chosen_volume: str | None = None  # the key of the volume to use in place of the newest
+    chosen_results: dict[str, str] = field(default_factory=dict)  # by step, in place of the newest
     history: list[Result] = field(default_factory=list)  # the oldest first
     path: Path | None = None
     edits: int = 0  # counts the changes
@@ -46,12 +50,10 @@ class Project:
         for part in fields(self):
             setattr(self, part.name, getattr(other, part.name))
 
-    def choose(self, name: str, value: Any) -> None:
-        """Keep a control's value, which must suit JSON. None goes back to the default."""
-        if self.choices.get(name) != value:
-            self.choices.pop(name, None)
-            if value is not None:
-                self.choices[name] = value
+    def choose(self, kind: type[StepChoices], **values: Any) -> None:
+        """Change some of one step's choices."""
+        if (choices := self.choices.with_values(kind, **values)) != self.choices:
+            self.choices = choices
             self.touch()
 
     # Images
@@ -68,9 +70,10 @@ class Project:
         self.setups[image.setup].include(image.phases or ())
         self.images[image.key] = image
         if image.ndim == 3 and not image.is_unsegmented:  # each step offers the newest volume
-            self.choices.pop("volume", None)
+            self.chosen_volume = None
         if image.model:
-            self.choices.pop("descriptors.samples", None)
+            self.choices = self.choices.with_values(DescriptorsChoices, samples=None)
+        self.image_added.emit(image)
 
     def remove_image(self, key: str) -> None:
         """Its segmentation, if it has one, takes its place among the sources."""
@@ -120,10 +123,17 @@ class Project:
     @property
     def volume(self) -> Image | None:
         """The one to see, solve and mesh: the chosen one, or else the newest."""
-        return self.chosen_image("volume") or next(reversed(self.volumes), None)
+        return self.image(self.chosen_volume) or next(reversed(self.volumes), None)
 
-    def chosen_image(self, name: str) -> Image | None:
-        return self.images.get(self.choices.get(name, ""))
+    def choose_volume(self, key: str | None) -> None:
+        """Use this volume in the steps that take one. None goes back to the newest."""
+        if key != self.chosen_volume:
+            self.chosen_volume = key
+            self.touch()
+
+    def image(self, key: str | None) -> Image | None:
+        """Return the image with this key, or None if there is none or it has been deleted."""
+        return self.images.get(key or "")
 
     def read(self, images: Sequence[Image]) -> list[Microstructure]:
         """The images' phases, under the user's names. This may be called in a worker."""
@@ -134,23 +144,26 @@ class Project:
 
     def record(self, result: Result) -> None:
         self.history.append(result)
-        self.choices.pop(f"shown.{result.step}", None)
+        self.chosen_results.pop(result.step, None)
         self.touch()
 
     def forget(self, result: Result) -> None:
         self.history.remove(result)
         self.touch()
 
-    def results(self, kind: type[Kind]) -> list[Kind]:
+    def results(self, kind: type[AnyResult]) -> list[AnyResult]:
         return [result for result in self.history if isinstance(result, kind)]
 
-    def shown(self, kind: type[Kind]) -> Kind | None:
+    def shown(self, kind: type[AnyResult]) -> AnyResult | None:
         """The result that a step shows: the one chosen from the history, or else the newest."""
-        results, key = self.results(kind), self.choices.get(f"shown.{kind.step}")
+        results, key = self.results(kind), self.chosen_results.get(kind.step)
         return next((each for each in results if each.key == key), results[-1] if results else None)
 
-    def show(self, result: Result) -> None:
-        self.choose(f"shown.{result.step}", result.key)
+    def show(self, step: str, key: str) -> None:
+        """Have a step show the result with this key."""
+        if self.chosen_results.get(step) != key:
+            self.chosen_results[step] = key
+            self.touch()
 
     def model_in(self, trained: Trained) -> Model:
         """The model, with the names that its phases have now."""

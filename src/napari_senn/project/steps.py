@@ -1,4 +1,4 @@
-"""Which steps are done, and which results are out of date."""
+"""Which steps are done, which are in doubt, and which results are out of date."""
 
 import json
 from collections.abc import Iterable
@@ -6,9 +6,19 @@ from dataclasses import asdict, dataclass
 from enum import Enum
 from typing import Any
 
-from ..model.planes import PRINCIPAL
+from ..microstructure.notes import Note, as_note
+from .choices import (
+    BoxChoices,
+    DescriptorsChoices,
+    ExploreChoices,
+    MeshChoices,
+    ReconstructChoices,
+    StudyChoices,
+    TrainChoices,
+)
 from .images import Image
 from .phases import PhaseSetup
+from .provenance import notes_on
 from .results import Explored, Grown, Measured, Meshed, Result, Solved, Studied, Trained
 from .segmenting import awaits_segmenting
 from .state import Project
@@ -20,22 +30,30 @@ _KINDS: dict[str, type[Result]] = {
 }
 
 
+_GROWING_CHOICES = {
+    Grown.step: ReconstructChoices,
+    Studied.step: StudyChoices,
+    Explored.step: ExploreChoices,
+}
+
+
 class State(Enum):
     TO_DO = "to do"
     DONE = "done"
+    DOUBTFUL = "in doubt"  # done, with a note that weighs against the result
     OUT_OF_DATE = "out of date"
 
 
 @dataclass(frozen=True)
 class Status:
     state: State
-    reason: str = ""  # why it is out of date
+    reason: str = ""  # why it is out of date or in doubt
 
 
 def status_of(project: Project, step: str) -> Status:
-    """Of "Image", "Segment", "Phases", or a step that gives results."""
+    """Return the status of "Image", "Segment", "Phases", or a step that gives results."""
     if step == "Image":
-        return Status(State.DONE if project.sources else State.TO_DO)
+        return _done(_notes_on(project.source_images)) if project.sources else Status(State.TO_DO)
     if step == "Segment":
         return _segment_status(project)
     if step == "Phases":
@@ -45,11 +63,16 @@ def status_of(project: Project, step: str) -> Status:
     if result is None or (isinstance(result, Grown) and result.image not in project.images):
         return Status(State.TO_DO)
     reason = why_out_of_date(project, result)
-    return Status(State.OUT_OF_DATE if reason else State.DONE, reason)
+    return Status(State.OUT_OF_DATE, reason) if reason else _done(result.all_notes)
+
+
+def is_due(project: Project, step: str) -> bool:
+    """Return whether a step has yet to be done, or is out of date."""
+    return status_of(project, step).state in (State.TO_DO, State.OUT_OF_DATE)
 
 
 def why_out_of_date(project: Project, result: Result) -> str:
-    """Empty if running the step now would start from the same input."""
+    """Return a sentence on which inputs have changed since a result was made, or else nothing."""
     if isinstance(result, Trained) and not project.sources:  # a model holds its own sections
         return ""
     now = basis_of(project, result.step)
@@ -62,28 +85,28 @@ def why_out_of_date(project: Project, result: Result) -> str:
 
 
 def basis_of(project: Project, step: str) -> dict[str, str]:
-    """The fingerprints of what a step would start from now."""
-    trained, volume = project.shown(Trained), project.volume
+    """Return a fingerprint of each input that a step would start from now."""
+    trained, volume, choices = project.shown(Trained), project.volume, project.choices
     inputs: dict[str, Any]
     if step == "Train":
         sections = project.sections
         inputs = {
             SECTIONS: [(plane, image.key, image.revision) for plane, image in sections],
             PIXEL_SIZE: [image.voxel_size for _, image in sections[:1]],
-            SETTINGS: _choices(project, "train"),
+            SETTINGS: choices.to_dict(TrainChoices),
         }
     elif step == "Descriptors":
         inputs = {"the images": _versions(samples_to_measure(project))}
-        inputs[SETTINGS] = _choices(project, "descriptors")
+        inputs[SETTINGS] = choices.to_dict(DescriptorsChoices)
     elif step in ("Properties", "Mesh"):
         inputs = {"the volume": volume and _versions([volume])}
         inputs |= _said_of(project.setups[volume.setup]) if volume else {}
         if step == "Mesh":
-            inputs[SETTINGS] = _choices(project, "mesh")
+            inputs[SETTINGS] = choices.to_dict(MeshChoices)
     else:
-        inputs = {"the model": trained and trained.key, BOX: _choices(project, "box")}
-        inputs[SETTINGS] = _choices(project, step.lower())
-        if trained and project.choices.get("box.measured"):
+        inputs = {"the model": trained and trained.key, BOX: choices.to_dict(BoxChoices)}
+        inputs[SETTINGS] = choices.to_dict(_GROWING_CHOICES[step])
+        if trained and choices.box.measured:
             inputs |= _said_of(project.setups[trained.setup])
         if through := images_through(project):
             inputs["the given sections"] = _versions(through.values())
@@ -94,7 +117,7 @@ def basis_of(project: Project, step: str) -> dict[str, str]:
 
 
 def current_setup(project: Project) -> PhaseSetup | None:
-    """That of the material being worked on. A model that was loaded last counts before images."""
+    """Return the phases of the material in hand: the images', or a model's loaded after them."""
     trained, sections = project.shown(Trained), project.sections
     if trained and trained.basis.get(SECTIONS) == basis_of(project, "Train")[SECTIONS]:
         return project.setups[trained.setup]
@@ -104,8 +127,8 @@ def current_setup(project: Project) -> PhaseSetup | None:
 
 
 def samples_to_measure(project: Project) -> list[Image]:
-    """The ticked images. By default, those grown like the newest volume, or else the newest one."""
-    if (ticked := project.choices.get("descriptors.samples")) is not None:
+    """Return the ticked images, or else those grown like the newest volume, or the newest one."""
+    if (ticked := project.choices.descriptors.samples) is not None:
         return [image for image in project.images.values() if image.key in ticked]
     usable = [image for image in project.images.values() if not image.is_unsegmented]
     grown = [image for image in usable if image.model]
@@ -114,8 +137,8 @@ def samples_to_measure(project: Project) -> list[Image]:
 
 
 def images_through(project: Project) -> dict[str, Image]:
-    """By plane, the sections that volumes are to contain."""
-    chosen = {plane: project.chosen_image(f"box.through_{plane}") for plane in PRINCIPAL}
+    """Return the sections that volumes are to contain, by plane."""
+    chosen = {plane: project.image(key) for plane, (key, _) in project.choices.box.through.items()}
     return {plane: image for plane, image in chosen.items() if image}
 
 
@@ -126,7 +149,17 @@ def _segment_status(project: Project) -> Status:
         return Status(State.TO_DO)
     if any(awaits_segmenting(project, image) for image in images):
         return Status(State.OUT_OF_DATE, "Out of date: the settings changed since.")
-    return Status(State.DONE)
+    return _done(_notes_on(image for image in images if image.segmentation))
+
+
+def _notes_on(images: Iterable[Image]) -> list[Note]:
+    return [note for image in images for note in notes_on(image)]
+
+
+def _done(notes: Iterable[str]) -> Status:
+    """Return the status of a finished step, which its weightiest note may put in doubt."""
+    worst = max(map(as_note, notes), key=lambda note: note.level, default=None)
+    return Status(State.DOUBTFUL, worst) if worst and worst.level else Status(State.DONE)
 
 
 def _step_before(project: Project, result: Result) -> str | None:
@@ -136,10 +169,6 @@ def _step_before(project: Project, result: Result) -> str | None:
         return "Train"
     images = samples_to_measure(project) if isinstance(result, Measured) else [project.volume]
     return "Train" if any(image and image.model for image in images) else None
-
-
-def _choices(project: Project, group: str) -> dict[str, Any]:
-    return {name: value for name, value in project.choices.items() if name.startswith(f"{group}.")}
 
 
 def _versions(images: Iterable[Image]) -> list[Any]:

@@ -10,6 +10,7 @@ from ..meshing import TetMesh
 from ..meshing.datatype import Surface
 from ..microstructure import Microstructure, Phase
 from ..microstructure.datatype import checked_voxel_size
+from ..microstructure.notes import restore_notes, store_notes
 from ..prediction import Prediction
 from ..properties import EffectiveProperty
 from .archive import Archive
@@ -21,13 +22,14 @@ _SWEEP_FIELDS = ("report", "variable", "in_sections", "bounds")
 
 
 def store_result(result: Result, archive: Archive) -> Entry:
-    common = {name: getattr(result, name) for name in ("step", "key", "title", "basis", "notes")}
+    common = {name: getattr(result, name) for name in ("step", "key", "title", "basis")}
+    common["notes"] = store_notes(result.notes)
     return common | {"made": result.made.isoformat()} | _content_of(result, archive)
 
 
 def restore_result(entry: Entry, archive: Archive) -> Result:
     common = {name: entry[name] for name in ("key", "title")}
-    common |= {"basis": dict(entry["basis"]), "notes": tuple(entry["notes"])}
+    common |= {"basis": dict(entry["basis"]), "notes": restore_notes(entry["notes"])}
     common |= {"made": datetime.fromisoformat(entry["made"])}
     match entry["step"]:
         case Trained.step:
@@ -50,7 +52,8 @@ def restore_result(entry: Entry, archive: Archive) -> Result:
             return Meshed(**common, mesh=mesh, image=entry["image"], pores=tuple(entry["pores"]))
         case Studied.step:
             folder, statements = archive.path(entry["folder"]), tuple(entry["statements"])
-            return Studied(**common, folder=folder, statements=statements, report=entry["report"])
+            common |= {"report": entry["report"], "has_verdict": entry.get("has_verdict", False)}
+            return Studied(**common, folder=folder, statements=statements)
         case Explored.step:
             return Explored(
                 **common,
@@ -82,7 +85,8 @@ def _content_of(result: Result, archive: Archive) -> Entry:
             return {"mesh": mesh, "image": result.image, "pores": result.pores}
         case Studied():
             folder = archive.put_path(result.folder)
-            return {"folder": folder, "statements": result.statements, "report": result.report}
+            kept = ("statements", "report", "has_verdict")
+            return {"folder": folder} | {name: getattr(result, name) for name in kept}
         case Explored():
             return {name: getattr(result, name) for name in (*_SWEEP_FIELDS, "statements")} | {
                 "folder": archive.put_path(result.folder),

@@ -1,5 +1,6 @@
 """Effective diffusivity, permeability, thermal conductivity and stiffness of a volume."""
 
+from .catalogue import PROPERTIES
 from .comparison import comparison_table, solve_alike_job
 from .effective import (
     check_solvable,
@@ -10,7 +11,7 @@ from .effective import (
 )
 from .materials import Material, materials_table, read_materials
 from .result import EffectiveProperty, Field
-from .settings import BOUNDARIES, PROPERTIES, PropertySettings
+from .settings import BOUNDARIES, PropertySettings
 from .tensors import AXES
 
 __all__ = [

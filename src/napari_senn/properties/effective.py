@@ -21,13 +21,14 @@ from ..microstructure import (
     require_memory,
     thread_count,
 )
+from ..microstructure.notes import Note, Severity
+from .catalogue import PROPERTIES
 from .krylov import Goal
 from .loading import LoadResults, load_in_turn
 from .materials import AnyMaterials, as_materials, table_notes
-from .physics import PHYSICS
 from .problem import Problem, VoxelGrid
 from .result import EffectiveProperty, Field
-from .settings import PROPERTIES, PropertySettings
+from .settings import PropertySettings
 from .specimen import check_volume, describe_box, doubts_about, one_voxel_each, whole_box
 from .tensors import AXES, VOIGT_NAMES
 
@@ -38,9 +39,12 @@ _LINKS_PER_VOXEL = 6
 _FIELD_BYTES = 30  # per voxel
 _WAVE_BYTES = 64  # per entry of a transform matrix, which matters only in a long, thin volume
 
-SEALED_SIDES = (
+_SEALED_SIDES = Note(
     "Sealed sides hide how one direction drives another, so those entries are left empty. "
-    "Periodic boundaries give them."
+    "Periodic boundaries give them.",
+    "sealed sides",
+    Severity.INFO,
+    "Properties",
 )
 
 
@@ -123,7 +127,7 @@ def common_boundary(images: Iterable[Microstructure]) -> str:
 
 def check_solvable(phases: tuple[Phase, ...], settings: PropertySettings) -> None:
     """Refuse a missing pore or material now, before there is a volume to solve."""
-    PHYSICS[settings.name](one_voxel_each(phases), settings)
+    settings.kind.physics(one_voxel_each(phases), settings)
 
 
 def memory_needed(name: str, shape: Sequence[int], porosity: float, fields: bool = False) -> float:
@@ -141,9 +145,11 @@ def effective_property_job(
     check_volume(image)
     boundary = settings.boundary or common_boundary([image])
     periodic, box = boundary == "periodic", whole_box(image)
-    notes = [describe_box(box)] if image.has_ignored else []
+    notes: list[str] = (
+        [Note(describe_box(box), "inner box", Severity.INFO)] if image.has_ignored else []
+    )
     image = replace(image, indices=np.ascontiguousarray(image.indices[box]))
-    physics = PHYSICS[settings.name](image, settings)
+    physics = settings.kind.physics(image, settings)
     needed = memory_needed(settings.name, image.shape, physics.porosity, bool(settings.fields))
     require_memory(needed, f"The {settings.name} of this volume", image.indices.size)
     require_indexable(_LINKS_PER_VOXEL * image.indices.size, "This volume")
@@ -207,14 +213,15 @@ def _solver_notes(
             "there is no result. Allow more iterations or a larger tolerance. A phase that is a "
             "million times weaker than the others is better given a value of 0."
         ]
-    notes = []
+    notes: list[str] = []
     if blocked := [names[row] for row in asked if not problem.carries(row)]:
-        notes.append(
+        text = (
             f"No path through {medium} crosses the volume along {', '.join(blocked)}, so the "
             "result there is exactly 0. Voxels that touch only at an edge or corner are not joined."
         )
+        notes.append(Note(text, "no path", Severity.INFO, "Properties"))
     if outcome.slack:
         notes.append("The solid can move without strain in some way, so some moduli are 0.")
     if len(asked) > 1 and np.isnan(outcome.tensor).any():
-        notes.append(SEALED_SIDES)
+        notes.append(_SEALED_SIDES)
     return notes

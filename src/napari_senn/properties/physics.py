@@ -1,21 +1,23 @@
 """For each property: its problem, unit, bounds, derived figures and fields."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy import ndarray as Array
 
 from ..microstructure import InputError, Microstructure
-from ..microstructure.units import UNKNOWN_SIZE
+from ..microstructure.notes import Note, Severity
 from .conduction import Conduction
 from .elasticity import Elasticity
 from .flow import Flow
 from .materials import column_values
 from .problem import Problem, VoxelGrid
 from .result import Quantity
-from .settings import PropertySettings
 from .specimen import likely_pore, no_pore_error, pore_guess_note, pore_phases
 from .tensors import (
     AXES,
@@ -29,10 +31,14 @@ from .tensors import (
     youngs_and_poisson,
 )
 
+if TYPE_CHECKING:  # the settings name their physics
+    from .settings import PropertySettings
+
 _MILLIDARCY = 9.869233e-16  # m²
 # Times the share of dissipation at walls, it covers inclined slits and tubes from 3 voxels wide.
 _GRID_ERROR = 0.25
 _NOTED_GRID_ERROR = 0.1
+_LARGE_GRID_ERROR = 0.2  # above this, it outweighs the errors that a range covers
 _STIFFEST = 1300  # GPa, a little above diamond
 
 
@@ -118,7 +124,8 @@ class Permeability(_InPores):
         self.unit, self._area = ("voxel²", 1.0) if image.voxel_size is None else ("m²", 1e-12)
         self.scale = math.prod(image.spacing) ** (2 / 3) * self._area
         if image.voxel_size is None:
-            self.notes.append(f"{UNKNOWN_SIZE}, so the permeability is in voxel², not m².")
+            text = "The voxel size is unknown, so the permeability is in voxel², not m²."
+            self.notes.append(Note(text, "pixel size", Severity.INFO, "Image"))
 
     def problem(self, grid: VoxelGrid) -> Problem:
         self._flow = Flow(grid, self.is_pore[grid.indices])
@@ -145,11 +152,13 @@ class Permeability(_InPores):
     def doubts(self, tensor: Array) -> list[str]:
         if (worst := max(self._grid_errors().values(), default=0)) < _NOTED_GRID_ERROR:
             return []
-        return [
+        text = (
             "The throats that carry the flow are only a few voxels wide, so the grid may change "
             f"the result by up to {5 * math.ceil(20 * worst)}%. Compare volumes of one voxel size "
             "only, or scan more finely."
-        ]
+        )
+        level = Severity.CAUTION if worst > _LARGE_GRID_ERROR else Severity.INFO
+        return [Note(text, "grid error", level, "Image")]
 
     def _grid_errors(self) -> dict[str, float]:
         """The voxels' steps misplace a wall by part of a voxel, which matters as its drag does."""
@@ -223,14 +232,6 @@ class Stiffness(Physics):
                 if moduli[pulled] and moduli[other]:
                     ratio = -strains[pulled, other] / strains[pulled, pulled]
                     yield Quantity(names[1], AXES[pulled] + AXES[other], ratio, "1")
-
-
-PHYSICS: dict[str, type[Physics]] = {
-    "diffusivity": Diffusivity,
-    "permeability": Permeability,
-    "conductivity": Conductivity,
-    "stiffness": Stiffness,
-}
 
 
 def _layered_bounds(fractions: Array, values: Array) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy import ndarray as Array
 
+from ..microstructure.notes import notes_in, with_notes
 from .tensors import AXES, VOIGT_NAMES
 
 
@@ -102,7 +103,7 @@ class EffectiveProperty:
 
     def to_dict(self) -> dict[str, Any]:
         """All but the fields and convergence, as strict JSON: None for what is not finite."""
-        return {
+        saved = {
             "property": self.name,
             "tensor": _plain(self.tensor.tolist()),
             "unit": self.unit,
@@ -112,8 +113,8 @@ class EffectiveProperty:
             "tolerance": self.tolerance,
             "bounds": dict(zip(("lower", "upper"), _plain(self.bounds.tolist()), strict=True)),
             "derived": [{**item._asdict(), "value": _plain(item.value)} for item in self.derived],
-            "notes": list(self.notes),
         }
+        return with_notes(saved, self.notes)
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> Self:
@@ -125,7 +126,7 @@ class EffectiveProperty:
             **{key: saved[key] for key in ("unit", "converged", "boundary", "tolerance")},
             bounds=np.array([saved["bounds"]["lower"], saved["bounds"]["upper"]], float),
             derived=tuple(q._replace(value=math.inf) if q.value is None else q for q in derived),
-            notes=tuple(saved["notes"]),
+            notes=notes_in(saved),
         )
 
 

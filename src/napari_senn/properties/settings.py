@@ -1,32 +1,14 @@
-"""The four properties, and the choices that a solve takes."""
+"""The choices that a solve takes."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from ..microstructure import InputError, check_choice
+from .catalogue import PROPERTIES, PropertyKind
 from .materials import Material
 from .tensors import AXES
 
 BOUNDARIES = ("sealed", "periodic")
-
-
-@dataclass(frozen=True)
-class Kind:
-    """``columns`` are those of the materials table that it needs: none means a pore phase."""
-
-    title: str
-    columns: tuple[str, ...]
-    tolerance: float
-    bytes_per_voxel: int
-    bytes_per_pore_voxel: int = 0
-
-
-PROPERTIES = {
-    "diffusivity": Kind("Diffusivity", (), 1e-4, 100),
-    "permeability": Kind("Permeability", (), 1e-3, 40, 460),
-    "conductivity": Kind("Thermal conductivity", ("conductivity",), 1e-4, 110),
-    "stiffness": Kind("Stiffness", ("youngs_modulus", "poisson_ratio"), 1e-3, 250),
-}
 
 
 @dataclass(frozen=True)
@@ -60,7 +42,7 @@ class PropertySettings:
             raise InputError(f"Cannot solve in {self.max_iterations} iterations. Allow 1 or more.")
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> PropertyKind:
         return PROPERTIES[self.name]
 
     @property

@@ -7,6 +7,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from ..microstructure import IGNORED, InputError, Microstructure, Phase
+from ..microstructure.notes import Note
 from .problem import plane
 from .tensors import AXES
 
@@ -79,10 +80,12 @@ def pore_guess_note(phases: Sequence[Phase]) -> str:
     reason = "merely because it has the lowest label value"
     if is_named_as_pore(phase):
         reason = "because of its name"
-    return (
+    return Note(
         f"The pore is a guess: {phase.name} (label value {phase.value}) was taken as the pore "
         f"{reason}. Say which phase is the pore, or that the material has none: in the Phases "
-        "step, or with --pore VALUE or --pore none."
+        "step, or with --pore VALUE or --pore none.",
+        "guessed pore",
+        step="Phases",
     )
 
 
@@ -120,8 +123,9 @@ def doubts_about(indices: Array, periodic: bool) -> list[str]:
         ]
     changes = [0] if periodic else [_change_rates(indices, axis)[1:].sum() for axis in range(3)]
     if 0 < max(changes) < _FEW_FEATURES:
-        return [
+        text = (
             f"A line through the volume meets only {max(changes):.1f} phase boundaries on average, "
             "so the result describes this piece and may not represent the material."
-        ]
+        )
+        return [Note(text, "few features", step="Properties")]
     return []

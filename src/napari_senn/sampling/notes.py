@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..microstructure.notes import Note
 from ..model import Model
 from ..properties.specimen import pore_guess_note
 from .grid import Volume
 from .joining import ONE_PIECE, floating_share, largest_share
 from .settings import ReconstructionSettings
+from .sizing import advice_on_size
 from .through import known_voxels, unlike_note
 
 _MOST_FLOATING = 0.01  # of the solid
@@ -23,14 +25,17 @@ def pieces_notes(model: Model, settings: ReconstructionSettings, volume: Volume)
             )
 
 
-def box_note(model: Model, settings: ReconstructionSettings) -> str | None:
-    advice = model.advise_on_box(settings.what_if.unscaled(settings.shape))
-    if advice and settings.what_if.is_scaled:
-        return f"Before they are scaled: {advice.message} Multiply that box by the scale."
-    return advice.message if advice else None
+def size_notes(model: Model, settings: ReconstructionSettings) -> tuple[Note, ...]:
+    """Return the notes on a box too small for the features, or on voxels too large for them."""
+    advice = advice_on_size(model, settings.what_if.unscaled(settings.shape))
+    notes = advice.notes if advice else ()
+    if not settings.what_if.is_scaled:
+        return notes
+    said = "Before they are scaled: {} Multiply any such box by the scale."
+    return tuple(note.reworded(said.format(note)) for note in notes)
 
 
-def steering_cautions(model: Model, settings: ReconstructionSettings) -> Iterator[str]:
+def steering_notes(model: Model, settings: ReconstructionSettings) -> Iterator[str]:
     yield from settings.what_if.cautions(model, settings.shape)
     if model.gradient and not settings.what_if.is_graded:
         yield (

@@ -8,7 +8,7 @@ from ..model import Model
 from ..properties.materials import AnyMaterials
 from .feasibility import check_feasible
 from .growing import Grower
-from .notes import box_note, floating_note, guess_note, pieces_notes, steering_cautions
+from .notes import floating_note, guess_note, pieces_notes, size_notes, steering_notes
 from .settings import ReconstructionSettings, settings_from
 from .through import Placement
 from .what_if import Fractions
@@ -20,7 +20,7 @@ class Reconstruction:
     misfit: str | None = None  # how it missed the exemplar's statistics, if it did
     floating: str | None = None  # the advice to make the solid one piece, if much of it floats
     endings: tuple[str, ...] = ()  # what ended each level, if the method has a stopping rule
-    cautions: tuple[str, ...] = ()  # those for every seed, but for that on the box's size
+    steering_notes: tuple[str, ...] = ()  # doubts about what was asked for, whatever the seed
     changes: str = ""  # how it was made to differ from the sections
 
 
@@ -161,10 +161,10 @@ def reconstruction_job(
         floating_note(model, settings, volume),
     )
     endings = () if model.settings.variant.calibrated else tuple(grower.endings)
-    cautions, changes = tuple(steering_cautions(model, settings)), settings.what_if.describe(model)
-    notes = [misfit, box_note(model, settings), *cautions, guess_note(model, settings), floating]
+    steering, changes = tuple(steering_notes(model, settings)), settings.what_if.describe(model)
+    notes = [misfit, *size_notes(model, settings), *steering, guess_note(model, settings), floating]
     notes += [changes, *endings]
     made = Microstructure(
         volume, model.phases, model.voxel_size, settings.is_periodic, tuple(filter(None, notes))
     )
-    return Reconstruction(made, misfit, floating, endings, cautions, changes)
+    return Reconstruction(made, misfit, floating, endings, steering, changes)

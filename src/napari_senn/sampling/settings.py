@@ -128,7 +128,7 @@ def settings_from(
 ) -> ReconstructionSettings:
     """Make the settings from the arguments of :func:`napari_senn.reconstruct`."""
     return ReconstructionSettings(
-        shape=_as_shape(shape),
+        shape=as_shape(shape),
         connected=_as_values(connected),
         measured=Measurement.from_mapping(measured),
         pore=None if pore is None else _as_values(pore),
@@ -139,7 +139,8 @@ def settings_from(
     )
 
 
-def _as_shape(shape: int | Sequence[int]) -> tuple[int, ...]:
+def as_shape(shape: int | Sequence[int]) -> tuple[int, ...]:
+    """Return the edges along z, y and x, given those or one number for a cube."""
     return tuple(np.atleast_1d(shape).tolist()) * (3 if np.ndim(shape) == 0 else 1)
 
 

@@ -1,6 +1,6 @@
 """Segment a micrograph by a recipe: label each section, then clean it up."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -73,9 +73,9 @@ def segment_job(
     return image, findings
 
 
-def numbered_phases(values: Sequence[int]) -> tuple[Phase, ...]:
-    """Phases numbered from 1, each with its number's colour whichever others there are."""
-    return tuple(Phase(value, f"Phase {value}", COLOURS[value - 1]) for value in values)
+def numbered_phases(places: Iterable[int], first_value: int) -> tuple[Phase, ...]:
+    """Return phases for places from 0, each with its place's colour whichever others there are."""
+    return tuple(Phase(first_value + n, f"Phase {first_value + n}", COLOURS[n]) for n in places)
 
 
 def _learn_job(
@@ -90,7 +90,8 @@ def _learn_job(
         histogram = micrograph.histogram(recipe)
         count = recipe.phase_count or histogram.peak_count()
         thresholds = tuple(sorted(recipe.thresholds or histogram.otsu_thresholds(count)))
-        return Findings(numbered_phases(range(1, len(thresholds) + 2)), histogram, thresholds)
+        phases = numbered_phases(range(len(thresholds) + 1), recipe.first_value)
+        return Findings(phases, histogram, thresholds)
     examples = yield from portion(micrograph.examples_job(strokes, recipe), 0, 0.6)
     yield Progress("Learning from the strokes", 0.6)
     channels = micrograph.section(first, recipe).channels.shape[-1]
@@ -98,7 +99,8 @@ def _learn_job(
         [part for part in parts if part.pixels.shape[1] == channels] for parts in (examples, others)
     )
     classifier = fit(own + borrowed)
-    findings = Findings(numbered_phases(classifier.labels), examples=own, classifier=classifier)
+    phases = numbered_phases((label - 1 for label in classifier.labels), recipe.first_value)
+    findings = Findings(phases, examples=own, classifier=classifier)
     if borrowed:
         findings.remarks.add("Strokes from other images are in use.")
     return findings
@@ -158,12 +160,14 @@ def _warnings(findings: Findings, pixel_count: int) -> list[str]:
     if findings.histogram and not findings.histogram.has_valleys_at(findings.thresholds):
         return [
             "A threshold is not in a valley of the histogram, so the fractions depend strongly on "
-            "where it lies. Check the number of phases, denoise, or use Strokes."
+            "where it lies. Check the number of phases (--phases), or in the Segment step denoise "
+            "or use Strokes."
         ]
     if findings.rim_share > _MOST_RIM:
         return [
             f"About {findings.rim_share:.0%} of the pixels may be a false rim of a middle phase "
-            "between darker and brighter ones. Remove rims under Clean up, or use Strokes."
+            "between darker and brighter ones. In the Segment step, remove rims under Clean up, or "
+            "use Strokes."
         ]
     if findings.doubtful > _MOST_DOUBT * pixel_count > 0:
         return [

@@ -78,3 +78,4 @@ class Recipe:
     rim_width: int = 0  # pixels
     speck_size: int = 0  # pixels
     edits: tuple[PhaseEdit, ...] = ()
+    first_value: int = 0  # the label value of the darkest phase; projects of format 1 have 1

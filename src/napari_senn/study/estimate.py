@@ -9,6 +9,7 @@ from ..microstructure.machine import available_memory
 from ..microstructure.progress import describe_duration
 from ..model import Model
 from ..model.planes import PRINCIPAL
+from ..properties import PROPERTIES
 from ..properties import memory_needed as memory_of_solve
 from ..sampling.feasibility import check_fits, memory_needed
 from ..sampling.schedule import Stage, plan_stages
@@ -16,8 +17,7 @@ from .plan import StudySettings
 
 # Seconds of one recent core. Materials differ by a factor of about two.
 _GROWING = {"calibrated": 0.2, "paper": 1.0}  # for a million evaluations of a network
-_SOLVING = {"diffusivity": 1.1, "conductivity": 1.3, "permeability": 7.0, "stiffness": 28.0}
-_DESCRIBING = {2: 0.1, 3: 0.85}  # by dimension, for each phase; like solving, for a million voxels
+_DESCRIBING = {2: 0.1, 3: 0.85}  # by dimension, for each phase; for a million voxels
 _RESHAPING = 2.5  # for a million voxels, and each phase whose fraction is set
 _PUSHES, _FITTING_SOLVES = 10, 3  # to meet a measurement
 # Seconds of Python, which further cores do not shorten.
@@ -58,7 +58,10 @@ def estimate(model: Model, settings: StudySettings, reference_voxels: int = 0) -
     fields = len(what_if.profiles(model, settings.volume.shape)) + what_if.is_scaled
     growing += _RESHAPING * fields * voxels / 1e6 / speed
     if fitted := settings.volume.fitted:
-        rate = _PUSHES * _SOLVING["conductivity"] + _FITTING_SOLVES * _SOLVING[fitted]
+        rate = (
+            _PUSHES * PROPERTIES["conductivity"].seconds
+            + _FITTING_SOLVES * PROPERTIES[fitted].seconds
+        )
         growing += rate * voxels / 1e6 / speed
     samples = settings.count * (growing + _measuring_seconds(model, settings, voxels, speed))
     if reference_voxels:
@@ -84,7 +87,7 @@ def _growing_seconds(model: Model, stage: Stage, speed: float) -> float:
 
 
 def _measuring_seconds(model: Model, settings: StudySettings, voxels: int, speed: float) -> float:
-    rates = [_SOLVING[name] for name in set(settings.properties)]
+    rates = [PROPERTIES[name].seconds for name in set(settings.properties)]
     rates += [_DESCRIBING[3] * len(model.phases)] * settings.descriptors
     return sum(_PER_MEASUREMENT + rate * voxels / 1e6 / speed for rate in rates)
 

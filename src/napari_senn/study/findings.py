@@ -1,5 +1,6 @@
 """What a study's measurements add up to."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,17 +9,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..descriptors import Comparison, Described, Description, compare, joined, verdict_of
-from ..microstructure.units import UNKNOWN_SIZE
 from ..prediction import Growth, Prediction, prediction_of
+from ..prediction.datatype import MEAN
 from ..properties import PROPERTIES, EffectiveProperty
-from ..properties.specimen import pore_guess_note
-from ..sampling.notes import box_note, steering_cautions
 from ..sampling.schedule import SAMPLER_VERSION
 from ..specimen import read
 from .folder import REFERENCE, TABLES, Record, StudyFolder, sample_name
 from .plan import StudyPlan
 from .tensors import Ensemble, ensemble_of
 
+_SEEDS_SHARE = 0.45  # of a range's margin; below this, no number of samples narrows it by a tenth
+_SMALL_MARGIN = 0.02  # no user needs less
 # The calibration's patterns and chords decide these.
 FITTED = frozenset(
     {
@@ -33,11 +34,6 @@ FITTED = frozenset(
         "two_point_correlation",
         "chord_length_distribution",
     }
-)
-
-_UNSIZED = (
-    "The pixel size is not known, so lengths are in voxels. To get µm, give the section its pixel "
-    "size and train again."
 )
 
 
@@ -80,8 +76,18 @@ class StudyFindings:
         }
 
     @property
+    def needs_more_samples(self) -> bool:
+        """Whether the scatter between seeds is a main source of error in some property's mean."""
+        margins = (each.ranges[MEAN].margins for each in self.predictions.values())
+        return any(
+            each["seeds"] > max(_SEEDS_SHARE * math.hypot(*each.values()), _SMALL_MARGIN)
+            for each in margins
+            if each
+        )
+
+    @property
     def statements(self) -> tuple[str, ...]:
-        lines = self._sampler_notes
+        lines = self.sampler_notes
         if changes := self.plan.settings.volume.what_if.describe(self.plan.model):
             lines.append(f"{changes} So the samples are meant to differ from the sections.")
         if self.comparison is not None:
@@ -93,7 +99,7 @@ class StudyFindings:
         return tuple(lines)
 
     @property
-    def _sampler_notes(self) -> list[str]:
+    def sampler_notes(self) -> list[str]:
         earlier, count = self.earlier_samples, len(self.fractions)
         if not earlier:
             return []
@@ -121,37 +127,6 @@ class StudyFindings:
         if self.plan.settings.volume.pore != ():
             advice += " Diffusivity and permeability need only the pore phase."
         return advice
-
-    @property
-    def cautions(self) -> list[str]:
-        model, settings = self.plan.model, self.plan.settings
-        cautions = [pore_guess_note(model.phases)] if self.plan.pore_is_guessed else []
-        if model.voxel_size is None:
-            cautions.append(_UNSIZED)
-        cautions += [
-            f"Segmenting {each.name}: {each.doubts}" for each in model.sources if each.doubts
-        ]
-        cautions += [*self._sampler_notes, *model.doubts, *self.plan.notes, *self.floating]
-        cautions += [f"{each.title}: {note}" for each in self.ensembles for note in each.doubts]
-        cautions += filter(None, [box_note(model, settings.volume)])
-        cautions += [*steering_cautions(model, settings.volume), *self._range_cautions()]
-        if self.misfits:
-            sample, misfit = next(iter(self.misfits.items()))
-            count = f"{len(self.misfits)} of the {settings.count} samples"
-            cautions.append(f"{count} failed their check. For example, {sample}: {misfit}")
-        notes = self.comparison.notes if self.comparison else ()
-        return cautions + [note for note in notes if not note.startswith(UNKNOWN_SIZE)]
-
-    def _range_cautions(self) -> list[str]:
-        """Each once, after the properties that it is about unless that is all of them."""
-        about: dict[str, list[str]] = {}
-        for name, prediction in self.predictions.items():
-            for note in prediction.notes:
-                about.setdefault(note, []).append(PROPERTIES[name].title)
-        return [
-            note if len(titles) == len(self.predictions) else f"{', '.join(titles)}: {note}"
-            for note, titles in about.items()
-        ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """By file name, those that have rows."""

@@ -1,6 +1,7 @@
 """A study's folder. Every file is written whole or not at all, so a killed study can resume."""
 
 import json
+import os
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -37,6 +38,7 @@ class StudyFolder:
     def __init__(self, path: AnyPath) -> None:
         self.path = Path(path)
         self.report = self.path / "report.html"
+        self.summary = self.path / "summary.json"
         self.model = self.path / "study-model.senn"
         self.materials = self.path / "study-materials.csv"
         self.sections = self.path / "study-sections.ome.tif"
@@ -54,10 +56,7 @@ class StudyFolder:
         wanted = plan.identity()
         if self._manifest.exists():
             found = self.settings()
-            changed = [key for key in wanted if found.get(key) != wanted[key]]
-            if changed == ["pore"] and plan.solves_alike_with(found.get("pore")):
-                self._keep_settings(wanted)  # confirming a guess need not repeat any work
-            elif changed:
+            if changed := _conflicts(found, plan):
                 gaps = "; ".join(
                     f"{key} was {found.get(key)}, now {wanted[key]}" for key in changed
                 )
@@ -65,6 +64,8 @@ class StudyFolder:
                     f"{self.path} holds a study with other settings ({gaps}). Use the same "
                     "settings to resume it, or choose a new folder."
                 )
+            if found != wanted:
+                self._keep_settings(wanted)
         else:
             self._create(wanted, disk)
         self._make_folder(self._records)
@@ -76,6 +77,36 @@ class StudyFolder:
             write_table(self.materials, materials_table(plan.settings.volume.materials))
         if not self.sections.exists() and (given := plan.given):
             io.write(self.sections, given)
+
+    def holds(self, plan: StudyPlan) -> bool:
+        """Return whether this plan's study was begun here, with any number of samples."""
+        try:
+            return not set(_conflicts(self.settings(), plan)) - {"count"}
+        except InputError:
+            return False
+
+    def check_usable(self) -> None:
+        """Make the folder, or refuse it before any long work if a study could not be put there."""
+        self._make_folder(self.path)
+        if not os.access(self.path, os.W_OK):
+            raise InputError(f"You may not write in {self.path}. Choose another folder.")
+        if self._manifest.exists():
+            self.settings()
+            return
+        ours = [self.report, self.summary, self.model, self.materials, self._records]
+        ours += [self.sections, self.certainty, *map(self.table, TABLES)]
+        if taken := [p for p in (*ours, *self.path.glob("sample-*.ome.tif")) if p.exists()]:
+            raise InputError(
+                f"{self.path} already holds {taken[0].name}, which a study would replace. Choose "
+                "a new or empty folder."
+            )
+
+    def read_summary(self) -> dict[str, Any]:
+        """Return the content of summary.json, which is empty if that is missing or damaged."""
+        return _read_json(self.summary)
+
+    def keep_summary(self, summary: dict[str, Any]) -> None:
+        _write_json(self.summary, summary, indent=2)
 
     def settings(self) -> dict[str, Any]:
         try:
@@ -112,22 +143,11 @@ class StudyFolder:
         _write_json(self._records / f"{name}.json", record)
 
     def record(self, name: str) -> Record:
-        """Empty if it is missing or damaged."""
-        try:
-            return dict(json.loads((self._records / f"{name}.json").read_text("utf-8")))
-        except (OSError, ValueError, TypeError):
-            return {}
+        """Return what was measured on a volume, or nothing if its file is missing or damaged."""
+        return _read_json(self._records / f"{name}.json")
 
     def _create(self, settings: dict[str, Any], disk: float) -> None:
-        self._make_folder(self.path)
-        ours = [self.report, self.model, self.materials, self._records]
-        ours += [self.sections, self.certainty]
-        ours += map(self.table, TABLES)
-        if taken := [p for p in (*ours, *self.path.glob("sample-*.ome.tif")) if p.exists()]:
-            raise InputError(
-                f"{self.path} already holds {taken[0].name}, which a study would replace. Choose "
-                "a new or empty folder."
-            )
+        self.check_usable()
         if disk > (free := shutil.disk_usage(self.path).free):
             raise InputError(
                 f"The study needs about {disk / 1e6:,.0f} MB of disk, but {self.path} has "
@@ -148,10 +168,28 @@ class StudyFolder:
             ) from error
 
 
+def _conflicts(found: dict[str, Any], plan: StudyPlan) -> list[str]:
+    """Return the settings in which a plan cannot go on from the study that was found.
+
+    It may add samples, and it may confirm a guessed pore, since neither repeats any work.
+    """
+    wanted = plan.identity()
+    allowed = {"count"} if wanted["count"] > found["count"] else set()
+    allowed |= {"pore"} if plan.solves_alike_with(found.get("pore")) else set()
+    return [key for key in wanted if found.get(key) != wanted[key] and key not in allowed]
+
+
 def sample_name(number: int) -> str:
     return f"sample-{number:04d}"
 
 
-def _write_json(path: Path, content: dict[str, Any]) -> None:
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_text("utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _write_json(path: Path, content: dict[str, Any], indent: int | None = None) -> None:
     with atomic_write(path, overwrite=True) as partial:
-        partial.write_text(json.dumps(content), "utf-8")
+        partial.write_text(json.dumps(content, indent=indent), "utf-8")

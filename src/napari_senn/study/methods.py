@@ -7,6 +7,7 @@ from ..microstructure import describe_shape
 from ..model import Model
 from ..model.planes import ANY, PRINCIPAL
 from ..model.source import VOLUME
+from ..properties import PROPERTIES
 from ..sampling.schedule import plan_stages
 from .findings import StudyFindings
 from .origins import length_text, listed, material_values
@@ -36,16 +37,6 @@ _HELD = (
     "The phase fractions were held by one offset to each phase's log-probability, which the "
     "published method does not have."
 )
-_FINITE_VOLUMES = "finite volumes with conjugate gradients"
-_SOLVERS = {
-    "diffusivity": ("diffusivity", _FINITE_VOLUMES),
-    "conductivity": ("thermal conductivity", _FINITE_VOLUMES),
-    "permeability": ("permeability", "Stokes flow on a staggered grid with MINRES"),
-    "stiffness": (
-        "linear elastic stiffness",
-        "one incompatible-mode hexahedral element per voxel with conjugate gradients",
-    ),
-}
 _BOUNDARIES = {
     "periodic": "periodic boundary conditions",
     "sealed": "two fixed opposite faces and closed sides",
@@ -146,8 +137,7 @@ def _solving(plan: StudyPlan) -> Iterator[str]:
     if not plan.solves:
         return
     solvers = [
-        f"{_SOLVERS[solve.name][0]} by {_SOLVERS[solve.name][1]} (relative tolerance "
-        f"{solve.allowed_error:g})"
+        f"{solve.kind.noun} by {solve.kind.solver} (relative tolerance {solve.allowed_error:g})"
         for solve in plan.solves
     ]
     yield (
@@ -174,12 +164,13 @@ def _comparing(findings: StudyFindings) -> Iterator[str]:
     if findings.predictions:
         yield (
             "The 90% ranges of the predictions combine the scatter between volumes, the sections' "
-            "sampling error, and the method's error as it was found on other materials."
+            "sampling error, and the errors of the method, the box's size and any binning as they "
+            "were found on other materials."
         )
     for ensemble in findings.ensembles:
         if failed := plan.settings.count - len(ensemble.results):
             yield (
-                f"The {_SOLVERS[ensemble.name][0]} did not converge in "
+                f"The {PROPERTIES[ensemble.name].noun} did not converge in "
                 f"{_counted(failed, 'volume')}, which the results leave out."
             )
     if plan.reference is not None and (findings.ensembles or findings.comparison):

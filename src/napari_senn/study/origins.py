@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..microstructure import Microstructure, Phase, describe_shape
 from ..model import Model
 from ..model.planes import ANY, PRINCIPAL, axes_of
@@ -66,6 +68,18 @@ def source_facts(model: Model) -> list[tuple[str, list[str]]]:
         ),
         ("Segmentation", _said(sources, segmentations)),
         ("Pixel size", sizes),
+    ]
+
+
+def size_facts(findings: StudyFindings) -> list[str]:
+    """Return sentences on how the box and the voxels compare with the features."""
+    model, shape = findings.plan.model, findings.plan.settings.volume.shape
+    scales, binning = model.scales, model.settings.binning
+    held = min(binning * np.array(shape) / scales.widths)
+    return [
+        f"The largest features are about {scales.widths.max():.0f} pixels across, and an edge of "
+        f"the box holds {held:.1f} of them.",
+        f"Throats and contacts are about {scales.detail / binning:.1f} voxels wide.",
     ]
 
 

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from io import BytesIO
 
@@ -10,10 +11,10 @@ from matplotlib.figure import Figure
 
 from ..descriptors import Outcome
 from ..microstructure import Microstructure
-from ..model.planes import PRINCIPAL
+from ..model.planes import ANY, PRINCIPAL
 from ..plots.cube import draw_cube
 from ..plots.descriptors import draw_descriptor
-from ..plots.slices import draw_segmented, draw_slices, middle_sections
+from ..plots.slices import draw_segmented, draw_slices, typical_slice, typical_window
 from ..plots.tensors import draw_polar, draw_surfaces
 from ..properties.tensors import along
 from ..specimen import read
@@ -31,33 +32,38 @@ _ANISOTROPY = 1.1  # below this ratio of directions, a polar plot is only circle
 
 
 def volume_pictures(plan: StudyPlan, folder: StudyFolder) -> tuple[str, list[str]]:
-    """The first sample in 3D, and a row of slices for each plane."""
-    exemplars = plan.model.exemplars
-    sections = exemplars.microstructures(plan.model.settings.binning)
-    columns = {"Section": {p: sections[exemplars.source_of(p)][0] for p in PRINCIPAL}}
-    if plan.reference is not None:
-        columns["Reference"] = middle_sections(plan.reference)
-    for number in range(1, min(plan.settings.count, _SLICE_COLUMNS - len(columns)) + 1):
-        volume = read(folder.volume(number))
-        columns[f"Sample {number}"] = middle_sections(volume)
-        if number == 1:
-            cube = picture_of(partial(draw_cube, volume=volume), 3.7, 3.8, dpi=220)
+    """Return the first sample in 3D, and a row of slices for each plane with its own sections."""
+    model = plan.model
+    volumes = {"Reference": plan.reference} if plan.reference else {}
+    for number in range(1, min(plan.settings.count, _SLICE_COLUMNS - 1 - len(volumes)) + 1):
+        volumes[f"Sample {number}"] = read(folder.volume(number))
+    cube = picture_of(partial(draw_cube, volume=volumes["Sample 1"]), 3.7, 3.8, dpi=220)
     rows = []
-    for plane in PRINCIPAL:
-        row = {title: planes[plane] for title, planes in columns.items()}
-        height = 0.7 + 1.85 * float(np.clip(_aspect(row["Sample 1"]), 0.3, 1))
-        draw = partial(draw_slices, sections=row, plane=plane)
+    for source, sections in model.exemplars.microstructures(1).items():
+        plane = next(each for each in PRINCIPAL if model.exemplars.source_of(each) == source)
+        slices = {title: typical_slice(volume, plane) for title, volume in volumes.items()}
+        sample = slices["Sample 1"]
+        pixel = tuple(side / model.settings.binning for side in sample.spacing)
+        sized = [replace(section, voxel_size=pixel) for section in sections]
+        extent = np.multiply(sample.shape, sample.spacing).tolist()
+        draw = partial(
+            draw_slices,
+            sections={"Section": typical_window(sized, extent, model.fractions)} | slices,
+            plane=None if source == ANY else plane,
+            unit=sample.length_unit,
+        )
+        height = 0.7 + 1.85 * float(np.clip(_aspect(sample), 0.3, 1))
         rows.append(picture_of(draw, _WIDTH, height, packed=True))
     return cube, rows
 
 
 def source_pictures(plan: StudyPlan) -> Iterator[tuple[str, str, bool]]:
-    """Captions and pictures, and whether each is a pair that fills the page's width."""
+    """Yield each image's caption and picture, and whether that is a pair which fills the page."""
     for caption, section, source in shown_sections(plan.model):
-        micrograph = source.thumbnail if source else None
-        draw = partial(draw_segmented, section=section, micrograph=micrograph)
-        paired = micrograph is not None
-        height = 0.7 + float(np.clip(2.3 * _aspect(section), 0.8, 2.3))
+        draw = partial(draw_segmented, section=section, source=source)
+        paired = source is not None and source.thumbnail is not None
+        tallest = 3.6 if paired else 2.3
+        height = 0.6 + float(np.clip(tallest * _aspect(section), 0.8, tallest))
         yield (
             caption,
             picture_of(draw, _WIDTH if paired else _WIDTH / 3, height, dpi=170, packed=True),

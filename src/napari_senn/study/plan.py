@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..microstructure import InputError, Microstructure, is_whole
+from ..microstructure.notes import Note, Severity
 from ..model import Model
 from ..properties import (
     PROPERTIES,
@@ -16,7 +17,7 @@ from ..properties import (
     check_solvable,
     common_boundary,
 )
-from ..properties.settings import Kind
+from ..properties.catalogue import PropertyKind
 from ..properties.specimen import guessed_pore, no_pore_error
 from ..sampling.feasibility import check_feasible
 from ..sampling.settings import ReconstructionSettings
@@ -43,7 +44,7 @@ class StudySettings:
                 raise no_pore_error(name)
 
     @property
-    def solved(self) -> list[Kind]:
+    def solved(self) -> list[PropertyKind]:
         """The properties that are reported, and the one that is fitted."""
         return [PROPERTIES[name] for name in (*self.properties, self.volume.fitted) if name]
 
@@ -109,6 +110,10 @@ class StudyPlan:
     def reference_voxels(self) -> int:
         return self.reference.indices.size if self.reference else 0
 
+    def with_count(self, count: int) -> "StudyPlan":
+        """Return the same plan for another number of samples."""
+        return replace(self, settings=replace(self.settings, count=count))
+
     def seed_of(self, number: int) -> int:
         return self.settings.volume.seed + number - 1
 
@@ -161,15 +166,16 @@ def _comparable(reference: Microstructure, model: Model) -> tuple[Microstructure
             f"The reference has the label values {theirs} and the model {ours}. Give each phase "
             "the same value in both."
         )
-    reference, notes = replace(reference, phases=model.phases), []
+    reference, notes = replace(reference, phases=model.phases), list[str]()
     if None in (reference.voxel_size, model.voxel_size):
         step = model.settings.binning
         indices = np.ascontiguousarray(reference.indices[::step, ::step, ::step])
         reference = replace(reference, indices=indices, voxel_size=model.voxel_size)
-        notes.append(
+        text = (
             "A voxel size is missing, so the reference's voxels are taken to be as large as the "
             "training sections' pixels."
         )
+        notes.append(Note(text, "reference", Severity.INFO, "Study"))
     return reference, notes
 
 

@@ -15,6 +15,7 @@ from ..prediction.wording import SCOPE, STIFFNESS_SCOPE, rounded, statement_of
 from ..sampling import voxel_certainty
 from ..specimen import read
 from . import origins, pictures
+from .checks import study_notes
 from .details import descriptor_rows, property_table, tensor_cells
 from .findings import StudyFindings, gather_findings
 from .folder import StudyFolder, sample_name
@@ -23,7 +24,9 @@ from .local import POLL_SECONDS
 from .methods import methods_paragraph, references
 from .plan import StudyPlan
 from .repeating import reference_file, repeat_command
+from .summary import study_summary
 from .tensors import AGREEMENT
+from .verdict import Verdict
 
 Result = TypeVar("Result")
 
@@ -49,14 +52,20 @@ def report_job(plan: StudyPlan, folder: StudyFolder) -> Job[tuple[str, ...]]:
     for place, curve in enumerate(curves):
         done = 0.5 + 0.45 * place / len(curves)
         charts.append((curve, (yield from _step(done, pictures.curve_picture, findings, curve))))
-    shown: dict[str, Any] = {"cube": cube, "slices": slices, "source_pictures": sources}
+    verdict = yield from _step(0.95, lambda: Verdict.of(study_notes(findings)))
+    shown: dict[str, Any] = {
+        "judgement": verdict,
+        "cube": cube,
+        "slices": slices,
+        "source_pictures": sources,
+    }
     shown |= {"tensors": tensors, "numbers": numbers, "curves": charts}
     page = yield from _step(0.95, _page, findings, folder, shown)
     with atomic_write(folder.report, overwrite=True) as partial:
         partial.write_text(page, "utf-8")
-    cautions = (f"Caution: {caution}" for caution in findings.cautions)
+    folder.keep_summary(study_summary(findings, verdict))
     ranges = map(statement_of, findings.predictions.values())
-    return (*findings.statements, *ranges, *filter(None, [findings.advice]), *cautions)
+    return (*findings.statements, *ranges, *filter(None, [findings.advice]), *verdict.lines)
 
 
 def _step(fraction: float, work: Callable[..., Result], *arguments: Any) -> Job[Result]:
@@ -98,7 +107,7 @@ def _page(findings: StudyFindings, folder: StudyFolder, shown: dict[str, Any]) -
         date=date.today().isoformat(),
         headlines=headlines_of(findings),
         range_scope=f"{SCOPE} {STIFFNESS_SCOPE}" if "stiffness" in findings.predictions else SCOPE,
-        source_facts=origins.source_facts(plan.model),
+        source_facts=[*origins.source_facts(plan.model), ("Box", origins.size_facts(findings))],
         phases=origins.phase_rows(findings),
         methods=methods_paragraph(findings),
         references=references(),

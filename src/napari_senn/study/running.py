@@ -25,17 +25,20 @@ from ..sampling.through import Placement
 from ..sampling.what_if import Fractions
 from .cluster import cluster_job, connecting_job
 from .estimate import estimate, samples_at_once
+from .findings import gather_findings
 from .folder import REFERENCE, StudyFolder
 from .local import local_job
 from .plan import StudyPlan, StudySettings, chosen_properties, make_plan
 from .report import report_job
 from .tasks import Task, reference_job
 
+_ADDED_SAMPLES = 2  # at a time, since two cores make two as fast as one
+
 
 @dataclass(frozen=True)
 class FinishedStudy:
     folder: StudyFolder
-    statements: tuple[str, ...]  # what agrees and what does not
+    statements: tuple[str, ...]  # the verdict, the ranges, and what agrees and what does not
 
 
 def run_study(
@@ -157,11 +160,23 @@ def run_study(
 
 
 def study_job(
-    plan: StudyPlan, path: AnyPath, scheduler: str | None = None, threads: int | None = None
+    plan: StudyPlan,
+    path: AnyPath,
+    scheduler: str | None = None,
+    threads: int | None = None,
+    most_samples: int = 0,
 ) -> Job[FinishedStudy]:
+    """Run or resume a study. Up to ``most_samples``, it adds more while the seeds matter."""
     folder = StudyFolder(path)
-    stop = 1 - estimate(plan.model, plan.settings, plan.reference_voxels).report_share
-    yield from portion(samples_job({folder: plan}, scheduler, threads), 0, stop)
+    if most_samples > plan.settings.count and folder.holds(plan):
+        plan = plan.with_count(max(plan.settings.count, folder.settings()["count"]))
+    while True:
+        stop = 1 - estimate(plan.model, plan.settings, plan.reference_voxels).report_share
+        yield from portion(samples_job({folder: plan}, scheduler, threads), 0, stop)
+        count = plan.settings.count
+        if count >= most_samples or not gather_findings(plan, folder).needs_more_samples:
+            break
+        plan = plan.with_count(min(count + _ADDED_SAMPLES, most_samples))
     return FinishedStudy(folder, (yield from portion(report_job(plan, folder), stop, 1)))
 
 

@@ -1,7 +1,6 @@
 """One effective property over all the samples, beside the reference's."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -10,13 +9,11 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ..descriptors import Outcome
-from ..microstructure.units import UNKNOWN_SIZE
+from ..microstructure.notes import OTHER, Note, Severity, as_note, without_kind
 from ..properties import PROPERTIES, EffectiveProperty, comparison_table
-from ..properties.effective import SEALED_SIDES
 
 AGREEMENT = 0.05  # relative
 _KEYS = ["quantity", "direction", "unit"]
-_PORE_TAKEN = "Label "  # how the earliest records begin their note on a pore that was guessed
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,18 +29,18 @@ class Ensemble:
 
     @property
     def notes(self) -> list[str]:
-        results = [*self.results.values(), *([self.reference] if self.reference else [])]
-        # Notes that differ only in a figure are given once.
-        notes = list({re.sub(r"[\d.]+", "", n): n for each in results for n in each.notes}.values())
-        # The study says these two in its own words.
-        notes = [note for note in notes if not note.startswith((UNKNOWN_SIZE, _PORE_TAKEN))]
-        left_out = f"Left out because the solve did not converge: {', '.join(self.failed)}."
-        return [left_out, *notes] if self.failed else notes
-
-    @property
-    def doubts(self) -> list[str]:
-        """The notes that bear on whether a figure may be quoted."""
-        return [note for note in self.notes if note != SEALED_SIDES]
+        """The solves' notes. Of each known kind, only the weightiest is given."""
+        results = [*self.results.values(), *filter(None, [self.reference])]
+        found = sorted((as_note(n) for each in results for n in each.notes), key=lambda n: n.level)
+        notes = {note if note.kind == OTHER else note.kind: note for note in found}.values()
+        left_out = Note(
+            f"Left out because the solve did not converge: {', '.join(self.failed)}. A phase that "
+            "is a million times weaker than the others is better given a value of 0.",
+            "not converged",
+            Severity.CAUTION if self.results else Severity.UNRELIABLE,
+            "Properties",
+        )
+        return [*[left_out] * bool(self.failed), *without_kind(notes, "pixel size", "guessed pore")]
 
     def rows(self) -> pd.DataFrame:
         """Every figure of every sample."""

@@ -11,17 +11,10 @@ from typing import Self
 import numba
 from llvmlite.binding import get_host_cpu_name
 
+from ..properties import PROPERTIES
+
 # In the order in which a user comes to them. Segmenting has no kernels.
-PARTS = (
-    "train",
-    "reconstruct",
-    "descriptors",
-    "diffusivity",
-    "permeability",
-    "conductivity",
-    "stiffness",
-    "mesh",
-)
+PARTS = ("train", "reconstruct", "descriptors", *PROPERTIES, "mesh")
 # The packages whose sources decide what is compiled.
 _PACKAGES = (
     "descriptors",

@@ -1,6 +1,6 @@
 """What all the steps of one viewer share: the project, its layers, one job and one status line."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -12,9 +12,11 @@ from qtpy.QtWidgets import QWidget
 
 from .. import warmup
 from ..microstructure import Job, OnProgress
+from ..microstructure.notes import Severity, as_note
 from ..project import Image, Project
-from ..project.inspection import Inspection, inspection_job, note_inspections
+from ..project.inspection import Inspection, inspection_job, inspection_works, note_inspections
 from ..project.steps import samples_to_measure
+from ..project.work import Work
 from .controls.message import Message
 from .runner import Runner, explain
 from .scene.mirror import Mirror
@@ -96,12 +98,35 @@ class Bench:
 
         self.runner.start(when_compiled(needs, job), finished, on_progress)
 
+    def perform(
+        self,
+        work: Work[Any],
+        then: Then = None,
+        on_progress: OnProgress | None = None,
+        show: Callable[[Any], None] | None = None,
+    ) -> None:
+        """Run a step's work, record its outcome in the project, and pass that to ``show``."""
+
+        def finished(outcome: Any) -> None:
+            said = work.record(outcome)
+            self.status.say(
+                said, "warning" if as_note(said, level=Severity.INFO).level else "plain"
+            )
+            if show is not None:
+                show(outcome)
+
+        self.start(work.job, finished, on_progress, needs=work.kernels, then=then)
+
+    def perform_all(self, works: Iterator[Work[Any]], then: Callable[[], None]) -> None:
+        """Run works one after another. Each is taken only once the one before is recorded."""
+        if (work := next(works, None)) is None:
+            then()
+        else:
+            self.perform(work, lambda: self.perform_all(works, then))
+
     def inspect(self, images: Sequence[Image], then: Callable[[], None]) -> None:
         """Go on once the images' phases are known."""
-        if unread := [image for image in images if not image.is_inspected]:
-            self.start(inspection_job(unread), self._note, then=then)
-        else:
-            then()
+        self.perform_all(inspection_works(self.project, images), then)
 
     def _project_changed(self) -> None:
         if self.project.edits != self._edits_at_error:  # the user may have mended its cause

@@ -4,28 +4,22 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from napari.layers import Image as ImageLayer
-from napari.layers import Labels
-
 from ..io import write
 from ..io.files import Question, split_path
 from ..io.formats.catalogue import SUFFIXES
 from ..io.formats.raw import without_described_files
-from ..io.picture import Picture
 from ..io.writer import saving_notes
-from ..microstructure import InputError, Job, Microstructure, Progress, describe_shape
-from ..microstructure.notes import of_kind
+from ..microstructure import InputError, Job, Progress, describe_shape
 from ..model import load_model, save_model
-from ..model.source import FROM_FILE
 from ..project import Image, Project
+from ..project.choices import StudyChoices
 from ..project.file import SUFFIX, loading_job, saving_job
 from ..project.opening import opening_job
 from ..project.sources import take_as_sources
+from ..project.training import use_model
 from . import dialogs
 from .bench import Bench, Then
 from .file_questions import answered, questions_job
-from .layers import calibration, layer_data, layer_name, layer_options
-from .model_shelf import ModelShelf
 from .precedence import VOLUME_SUFFIX, prefer_our_reader
 from .scene.sections import lay_out_sections, show_project
 from .study.opening import open_study, study_at
@@ -64,14 +58,14 @@ def ask_for_slices(bench: Bench) -> None:
         open_paths(bench, [folder])
 
 
-def ask_for_reference(bench: Bench, choice: str) -> None:
+def ask_for_reference(bench: Bench) -> None:
     """Open an image to compare with, and leave the sections and the volume as they are."""
     project, volume = bench.project, bench.project.volume
 
     def opened(images: list[Image]) -> None:
         bench.mirror.layer(images[0]).visible = False
-        project.choose("volume", volume and volume.key)
-        project.choose(choice, images[0].key)
+        project.choose_volume(volume.key if volume else None)
+        project.choose(StudyChoices, reference=images[0].key)
 
     if path := dialogs.ask_open(bench.window, "Open a reference", _IMAGES):
         _open_images(bench, [path], opened)
@@ -142,7 +136,7 @@ def _open_model(bench: Bench, path: Path) -> None:
 
 def _load_model(bench: Bench, path: Path, then: Then = None) -> None:
     job = _file_job("Loading", path, lambda: load_model(path))
-    bench.start(job, lambda model: ModelShelf(bench.project).put(model, path.stem), then=then)
+    bench.start(job, lambda model: use_model(bench.project, model, path.stem), then=then)
 
 
 def _open_project(bench: Bench, path: Path) -> None:
@@ -164,35 +158,17 @@ def _open_images(bench: Bench, paths: Sequence[Path], then: Callable[[list[Image
 
     def read(questions: list[Question]) -> None:
         if (sources := answered(bench.window, files, questions)) is not None:
-            bench.start(opening_job(sources), lambda contents: show(sources, contents))
+            bench.start(opening_job(sources), show)
 
-    def show(sources: list[Path], contents: list[Microstructure | Picture]) -> None:
-        images = [_add(bench, *each) for each in zip(files, sources, contents, strict=True)]
+    def show(images: list[Image]) -> None:
+        for image in images:
+            bench.project.add_image(image)
         then(images)
         said = [f"Opened {i.file_name}: {describe_shape(i.shape)} pixels." for i in images]
         notes = dict.fromkeys(note for image in images for note in image.notes)
         bench.status.say(" ".join([*said, *notes]), "warning" if notes else "plain")
 
     bench.start(questions_job(files), read)
-
-
-def _add(bench: Bench, file: Path, source: Path, content: Microstructure | Picture) -> Image:
-    """The source is the file's path, followed by any answer of the user's."""
-    name = layer_name(file)
-    facts = {"file_name": source.relative_to(file.parent).as_posix(), "notes": content.notes}
-    doubt = next(iter(of_kind(content.notes, "spacing")), None)
-    facts["calibration"] = (doubt or FROM_FILE) if content.voxel_size else ""
-    if isinstance(content, Microstructure):
-        image = bench.mirror.add(
-            Labels(layer_data(content), **layer_options(content, name)), **facts
-        )
-        image.note_phases(content, image.revision)
-        return image
-    ndim = len(content.shape)
-    options = calibration(content.voxel_size, ndim) | {"axis_labels": tuple("zyx"[-ndim:])}
-    layer = ImageLayer(content.pixels, name=name, rgb=content.coloured, **options)
-    unread = {"inspected": 0, "problem": "It is not segmented yet.", "lossy": content.lossy}
-    return bench.mirror.add(layer, **unread, **facts)
 
 
 def _work_on(bench: Bench, images: list[Image]) -> None:

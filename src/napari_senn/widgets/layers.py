@@ -51,12 +51,6 @@ def phase_metadata(phases: tuple[Phase, ...], periodic: bool) -> dict[str, Any]:
     return {METADATA_KEY: {"phases": phases, "periodic": periodic}}
 
 
-def layer_name(path: Path) -> str:
-    if path.is_dir():
-        return path.name
-    return Path(path.name.removesuffix(".gz")).stem.removesuffix(".ome").removesuffix(".senn")
-
-
 def add_microstructure(viewer: Viewer, microstructure: Microstructure, name: str) -> Labels:
     return viewer.add_labels(layer_data(microstructure), **layer_options(microstructure, name))
 

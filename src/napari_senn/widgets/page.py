@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from magicgui.widgets import PushButton, Widget
 from qtpy.QtCore import QEvent, QObject, Qt
@@ -18,6 +18,8 @@ from qtpy.QtWidgets import (
 )
 from superqt import QCollapsible
 
+from ..project.choices import StepChoices
+from ..project.work import Work
 from .bench import Bench, Then
 from .controls.forms import native
 from .controls.message import Message
@@ -47,6 +49,15 @@ def take_in_typing() -> None:
         focused.clearFocus()
 
 
+class _Tie(NamedTuple):
+    """A control, and the choice that it shows and sets."""
+
+    kind: type[StepChoices]
+    name: str
+    control: Any
+    automatic: Any  # the control's value for a choice of None
+
+
 class Page(QWidget):
     """A page shows and changes the project, and keeps nothing that the user would miss."""
 
@@ -58,7 +69,7 @@ class Page(QWidget):
         self.runner, self.status = bench.runner, bench.status
         self.is_open = False
         self._parts: list[Widget | QWidget] = []  # a magicgui control needs a reference to live
-        self._remembered: list[tuple[str, Any, Any]] = []
+        self._remembered: list[_Tie] = []
 
         body = QWidget()
         self._rows = QVBoxLayout(body)
@@ -99,17 +110,22 @@ class Page(QWidget):
     def button(self, text: str, tooltip: str, action: Callable[[], object]) -> PushButton:
         return action_button(self.bench, text, tooltip, action)
 
-    def remember(self, group: str, **controls: Any) -> None:
-        """Tie controls to the project's choices. Their present values are the defaults."""
+    def remember(self, kind: type[StepChoices], **controls: Any) -> None:
+        """Tie controls to one step's choices, by the names of its fields.
+
+        For a choice that may be automatic, the control's present value stands for that.
+        """
         for name, control in controls.items():
-            entry = (f"{group}.{name}", control, control.value)
-            self._remembered.append(entry)
-            control.changed.connect(lambda *_, entry=entry: self._keep(*entry))
+            automatic = control.value if getattr(kind(), name) is None else None
+            tie = _Tie(kind, name, control, automatic)
+            self._remembered.append(tie)
+            control.changed.connect(lambda *_, tie=tie: self._keep(tie))
 
     def recall(self) -> None:
         """Show the project as it is now."""
-        for name, control, default in self._remembered:
-            if control.value != (value := self.project.choices.get(name, default)):
+        for kind, name, control, automatic in self._remembered:
+            chosen = getattr(self.project.choices.of(kind), name)
+            if control.value != (value := automatic if chosen is None else chosen):
                 with suppress(ValueError, TypeError):  # a value that this version does not offer
                     control.value = value
         self.refresh()
@@ -127,6 +143,10 @@ class Page(QWidget):
         """Do the step's work."""
         raise NotImplementedError
 
+    def perform(self, work: Work[Any], then: Then = None) -> None:
+        """Run some of the step's work, and show it as it goes."""
+        self.bench.perform(work, then)
+
     def finish(self, then: Callable[[], None]) -> None:
         """The user has pressed Next."""
         then()
@@ -138,8 +158,9 @@ class Page(QWidget):
             return True
         return False
 
-    def _keep(self, name: str, control: Any, default: Any) -> None:
-        self.project.choose(name, None if control.value == default else control.value)
+    def _keep(self, tie: _Tie) -> None:
+        value = None if tie.control.value == tie.automatic else tie.control.value
+        self.project.choose(tie.kind, **{tie.name: value})
 
     def _kept(self, part: Widget | QWidget) -> QWidget:
         self._parts.append(part)

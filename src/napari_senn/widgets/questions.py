@@ -1,8 +1,11 @@
-"""What Run all cannot know: the pixel size, and which phase is pore."""
+"""The page on which Run all asks the project's questions."""
 
-from qtpy.QtWidgets import QButtonGroup, QRadioButton
+from collections.abc import Sequence
+
+from qtpy.QtWidgets import QCheckBox
 
 from ..microstructure import MAX_PHASES, InputError
+from ..project.questions import Question, Topic
 from ..project.steps import current_setup
 from .bench import Bench, Then
 from .controls.forms import column
@@ -17,49 +20,40 @@ class QuestionsPage(Page):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, "Run all needs to know what the image cannot tell it.")
-        self.notes = Message()
-        self.pixel_size = PixelSizeTool(bench)
-        self._size_question = column(
-            _heading("How wide is one pixel?"),
-            self.pixel_size,
-            Message("Leave it empty if you do not know. Lengths are then in pixels.", "quiet"),
-        )
-        self.phase_buttons = [QRadioButton() for _ in range(MAX_PHASES)]
-        self.no_pore_button = QRadioButton("No pore: every phase is solid")
-        self.unsure_button = QRadioButton("I do not know: guess, and say so in the report")
-        self._answers = QButtonGroup(self)
-        for button in (*self.phase_buttons, self.no_pore_button, self.unsure_button):
-            button.setToolTip("Diffusivity and permeability are computed in the pore.")
-            self._answers.addButton(button)
-        self._pore_question = column(
-            _heading("Which phase is the pore, the empty space?"), *self._answers.buttons()
-        )
+        self.notes, self.pixel_size = Message(), PixelSizeTool(bench)
+        self.phase_buttons = [QCheckBox() for _ in range(MAX_PHASES)]
+        self.no_pore_button = QCheckBox("No pore: every phase is solid")
+        self.unsure_button = QCheckBox("I do not know: guess, and say so in the report")
+        self._answers = [*self.phase_buttons, self.no_pore_button, self.unsure_button]
+        for button in self._answers:
+            button.setToolTip("Diffusivity and permeability are computed in all ticked phases.")
+            button.clicked.connect(lambda _, button=button: self._answered(button))
+        hint = Message("Leave it empty if you do not know. Lengths are then in pixels.", "quiet")
+        self._headings = {topic: _heading() for topic in Topic}
+        self._forms = {
+            Topic.PIXEL_SIZE: column(self._headings[Topic.PIXEL_SIZE], self.pixel_size, hint),
+            Topic.PORE: column(self._headings[Topic.PORE], *self._answers),
+        }
         self.continue_button = self.button("Continue", "Go on to the report.", self._continue)
-        self.add(self.notes, self._size_question, self._pore_question)
+        self.add(self.notes, *self._forms.values())
         self.pin(self.continue_button)
-        self._answers.buttonClicked.connect(lambda _: bench.clear_error())
-        self._then: Then = None
+        self._asked: list[Topic] = []
         self._asked_about: object = None
+        self._then: Then = None
 
-    def prepare(self, *, asks_size: bool) -> bool:
-        """Show the questions that are open, and say whether there are any."""
-        setup, sources = current_setup(self.project), self.project.source_images
-        asks_size &= not any(image.voxel_size or image.calibration for image in sources)
-        asks_pore = setup is not None and setup.known_pores is None
-        self._asked_about = setup
-        self._size_question.setVisible(asks_size)
-        self._pore_question.setVisible(asks_pore)
-        self._answers.setExclusive(False)
-        for button in self._answers.buttons():
+    def ask(self, questions: Sequence[Question], then: Then) -> None:
+        """Show these questions, and call ``then`` once they are answered."""
+        self._asked, self._then = [question.topic for question in questions], then
+        for question in questions:
+            self._headings[question.topic].say(question.text)
+        for topic, form in self._forms.items():
+            form.setVisible(topic in self._asked)
+        for button in self._answers:
             button.setChecked(False)
-        self._answers.setExclusive(True)
-        return asks_size or asks_pore
-
-    def run(self, then: Then = None) -> None:
-        self._then = then
         self.pixel_size.length.text.native.setFocus()
 
     def enter(self) -> None:
+        self._asked_about = current_setup(self.project)
         bring_sections_into_view(self.bench)
 
     def leave(self) -> None:
@@ -84,23 +78,34 @@ class QuestionsPage(Page):
             button.setText(phase.name[:40].replace("&", "&&") + share)
             button.setIcon(swatch(phase.colour, 14))
 
+    def _answered(self, clicked: QCheckBox) -> None:
+        """Untick what the new answer rules out. Only phases can be ticked together."""
+        self.bench.clear_error()
+        allowed = self.phase_buttons if clicked in self.phase_buttons else [clicked]
+        for button in self._answers:
+            if button not in allowed:
+                button.setChecked(False)
+
     def _continue(self) -> None:
-        setup, answer = current_setup(self.project), self._answers.checkedButton()
-        if setup is not None and not self._pore_question.isHidden():
-            if answer is None:
-                raise InputError("Choose which phase is the pore, or that there is none.")
-            if answer is not self.unsure_button:
-                pairs = zip(setup.phases, self.phase_buttons, strict=False)
-                setup.chosen_pores = tuple(phase.value for phase, each in pairs if each is answer)
+        setup = current_setup(self.project)
+        if setup is not None and Topic.PORE in self._asked:
+            if not any(button.isChecked() for button in self._answers):
+                raise InputError("Choose which phases are pore, or that there is none.")
+            pairs = zip(setup.phases, self.phase_buttons, strict=False)
+            pores = tuple(phase.value for phase, button in pairs if button.isChecked())
+            if len(pores) == len(setup.phases):
+                raise InputError("Every phase is ticked as pore. Untick the solid ones.")
+            if not self.unsure_button.isChecked():
+                setup.chosen_pores = pores
         self.pixel_size.take_in()
-        if not self._size_question.isHidden() and not self.project.source_images[0].voxel_size:
+        if Topic.PIXEL_SIZE in self._asked and not self.project.source_images[0].voxel_size:
             set_pixel_size(self.bench, None, UNKNOWN)
         self.project.touch()
         if (then := self._then) is not None:
             then()
 
 
-def _heading(text: str) -> Message:
-    heading = Message(text)
+def _heading() -> Message:
+    heading = Message()
     heading.setStyleSheet("font-weight: bold; margin-top: 8px;")
     return heading

@@ -7,8 +7,9 @@ from typing import Any
 from napari.viewer import Viewer, current_viewer
 
 from ..microstructure import InputError
+from ..project.opening import image_name
 from ..specimen import read_together
-from .layers import layer_data, layer_name, layer_options
+from .layers import layer_data, layer_options
 from .precedence import PLUGIN, VOLUME_SUFFIX, prefer_our_reader
 
 Paths = str | list[str]
@@ -26,7 +27,7 @@ def _read_volumes(path: Paths) -> list[tuple[Any, ...]]:
     paths = _listed(path)
     prefer_our_reader(paths[0])
     return [
-        (layer_data(image), layer_options(image, layer_name(each)), "labels")
+        (layer_data(image), layer_options(image, image_name(each)), "labels")
         for each, image in zip(paths, read_together(paths), strict=True)
     ]
 

@@ -1,4 +1,4 @@
-"""The list of steps, which shows those that are done and those that are out of date."""
+"""The list of steps, which shows those that are done, in doubt or out of date."""
 
 from collections.abc import Mapping
 
@@ -23,14 +23,20 @@ STEPS = {
     "History": "Go back to any earlier result.",
 }
 WITHOUT_STATUS = ("View", "Explore", "History")
-_TONES = {State.TO_DO: "quiet", State.DONE: "good", State.OUT_OF_DATE: "warning"}
+_TONES = {
+    State.TO_DO: "quiet",
+    State.DONE: "good",
+    State.DOUBTFUL: "warning",
+    State.OUT_OF_DATE: "warning",
+}
+_FLAGGED = (State.DOUBTFUL, State.OUT_OF_DATE)
 _ICON = 16
 
 
 class StepList(QListWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setToolTip("The steps in order. A tick is done, and an exclamation mark out of date.")
+        self.setToolTip("The steps in order. A tick is done, and ! is out of date or in doubt.")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.setIconSize(QSize(_ICON, _ICON))
@@ -52,7 +58,7 @@ class StepList(QListWidget):
             item, status = self.item_of(name), statuses.get(name)
             state = status.state if status else None
             item.setSizeHint(QSize(1, 2 * metrics.height() + 6))
-            item.setText(f"{name}\n{state.value}" if state is State.OUT_OF_DATE else name)
+            item.setText(f"{name}\n{state.value}" if state in _FLAGGED else name)
             item.setToolTip(f"{purpose} {status.reason if status else ''}".strip())
             item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, state.value if state else "")
             item.setIcon(_icon(state, QColor(colours[_TONES[state or State.TO_DO]])))
@@ -70,7 +76,7 @@ def _icon(state: State | None, colour: QColor) -> QIcon:
         if state is State.DONE:
             painter.drawLine(QPointF(9.5, 16.5), QPointF(14, 21.5))
             painter.drawLine(QPointF(14, 21.5), QPointF(22.5, 11))
-        elif state is State.OUT_OF_DATE:
+        elif state in _FLAGGED:
             painter.drawLine(QPointF(16, 9), QPointF(16, 17))
             painter.drawPoint(QPointF(16, 23))
     icon = QIcon(pixmap)

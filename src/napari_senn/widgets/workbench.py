@@ -10,7 +10,10 @@ from qtpy.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from .. import warmup
 from ..microstructure import InputError
-from ..project.steps import status_of
+from ..microstructure.notes import Severity
+from ..project.results import Studied
+from ..project.steps import State, is_due, status_of
+from ..study.verdict import Verdict
 from . import dialogs, files
 from .bench import Bench
 from .controls.forms import column
@@ -24,6 +27,7 @@ from .scene.sections import take_up
 from .step_list import STEPS, WITHOUT_STATUS, StepList
 
 _PREPARING = "Preparing for first use, which happens once. You can go on meanwhile."
+_VERDICT_TONES = {Severity.INFO: "good", Severity.CAUTION: "warning", Severity.UNRELIABLE: "error"}
 _BOLD = "QPushButton { font-weight: bold; padding: 6px; }"
 
 
@@ -141,6 +145,7 @@ class Workbench(QWidget):
         for button in (self.open_button, self.run_all_button):
             button.native.setStyleSheet(_BOLD)
         self.steps = StepList()
+        self.verdict = Message()
         self.out_of_date, self.preparing, self.saved = Message(), Message(), Message()
 
     def _lay_out(self) -> None:
@@ -158,6 +163,7 @@ class Workbench(QWidget):
         middle.addLayout(right, stretch=1)
         whole.setContentsMargins(2, 0, 4, 2)
         whole.addLayout(top)
+        whole.addWidget(self.verdict)
         whole.addLayout(middle, stretch=1)
         messages = column(self.preparing, self.bench.status, self.bench.runner.native)
         # Room is kept for them, so that the buttons above seldom move.
@@ -201,11 +207,22 @@ class Workbench(QWidget):
         statuses = {name: status_of(project, name) for name in STEPS if name not in WITHOUT_STATUS}
         self.steps.show_statuses(statuses, tone_colours(self.viewer))
         status = statuses.get(self.page.step) if self.page else None
-        self.out_of_date.say(status.reason if status else "", "warning")
+        is_stale = status is not None and status.state is State.OUT_OF_DATE
+        self.out_of_date.say(status.reason if status and is_stale else "", "warning")
+        self._show_verdict()
         self.saved.say("" if project.is_saved else "Not saved", "quiet")
         name = self._next_step()
         self.next_button.native.setVisible(name is not None)
         self.next_button.text, self.next_button.tooltip = f"Next: {name} ›", STEPS.get(name or "")
+
+    def _show_verdict(self) -> None:
+        """Show the report's verdict with its weightiest reason, while the report is up to date."""
+        study = self.project.shown(Studied)
+        if study is None or not study.has_verdict or is_due(self.project, Studied.step):
+            self.verdict.say("")
+            return
+        verdict = Verdict.of(study.notes)
+        self.verdict.say(verdict.brief, _VERDICT_TONES[verdict.level])
 
     def _restyle(self, _event: Any = None) -> None:
         self.setStyleSheet(tone_style(self.viewer))

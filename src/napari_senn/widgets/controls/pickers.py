@@ -27,7 +27,7 @@ class VolumePicker(ImagePicker):
     def __init__(self, project: Project) -> None:
         self._project = project
         tooltip = "The volume to see, simulate and mesh. A new one is chosen as it appears."
-        super().__init__(lambda key: project.choose("volume", key), label="Volume", tooltip=tooltip)
+        super().__init__(project.choose_volume, label="Volume", tooltip=tooltip)
 
     def refresh(self) -> None:
         self.show_images(self._project.volumes, self._project.volume)
@@ -39,7 +39,7 @@ class ResultPicker(ChangingBox):
     def __init__(self, project: Project, kind: type[Result]) -> None:
         super().__init__(tooltip="Go back to an earlier result of this step.")
         self._project, self._kind = project, kind
-        self.changed.connect(lambda key: project.choose(f"shown.{kind.step}", key))
+        self.changed.connect(lambda key: project.show(kind.step, key))
 
     def refresh(self) -> None:
         results, shown = self._project.results(self._kind), self._project.shown(self._kind)

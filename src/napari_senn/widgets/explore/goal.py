@@ -6,6 +6,7 @@ from ...exploration.quantities import quantities_for
 from ...exploration.target import Target
 from ...exploration.variable import Variable
 from ...model import Model
+from ...project.choices import ExploreChoices
 from ..controls.forms import ChangingBox, form, row
 from ..page import Page
 
@@ -29,15 +30,16 @@ class GoalFold:
         self._limit = row(self.side, self.bound, label="Being")
         controls = form(self.aim, self.objective, self.required, self._limit)
         self.fold = page.add_folded("Target", controls)
-        page.remember("explore", aim=self.aim, side=self.side, bound=self.bound)
-        self.objective.changed.connect(lambda name: project.choose("explore.of", name or None))
-        self.required.changed.connect(lambda name: project.choose("explore.with", name or None))
+        page.remember(ExploreChoices, aim=self.aim, side=self.side, bound=self.bound)
+        self.objective.changed.connect(lambda name: project.choose(ExploreChoices, objective=name))
+        self.required.changed.connect(lambda name: project.choose(ExploreChoices, required=name))
 
     def refresh(self, model: Model, variable: Variable) -> None:
-        choices, known = self._project.choices, {str(q): q for q in quantities_for(model.phases)}
+        choices = self._project.choices.explore
+        known = {str(quantity): quantity for quantity in quantities_for(model.phases)}
         titles = {name: quantity.title for name, quantity in known.items()}
-        self.objective.offer({"": variable.title(model)} | titles, choices.get("explore.of", ""))
-        self.required.offer({"": "no bound"} | titles, choices.get("explore.with", ""))
+        self.objective.offer({"": variable.title(model)} | titles, choices.objective)
+        self.required.offer({"": "no bound"} | titles, choices.required)
         self.objective.enabled = self.required.enabled = bool(self.aim.value)
         required = known.get(self.required.value)
         self._limit.enabled = bool(self.aim.value and required)

@@ -11,17 +11,19 @@ from ...exploration.variable import Variable, variables_for
 from ...microstructure import InputError, Job, Progress
 from ...microstructure.progress import describe_duration
 from ...model import Model
-from ...project.growth import sections_reader, typed_number
+from ...project.choices import ExploreChoices
+from ...project.growth import kernels_for, sections_reader, typed_number
 from ...project.results import Explored, Trained
 from ...project.steps import basis_of
+from ...project.studying import measures_of, measuring_settings
 from ...study.estimate import estimate
-from ...study.plan import MOST_SAMPLES, StudySettings
+from ...study.plan import MOST_SAMPLES
 from .. import dialogs
 from ..bench import Bench, Then
 from ..controls.forms import ChangingBox, form, row
 from ..controls.message import Message
 from ..controls.pickers import ResultPicker
-from ..reconstruct.box import BoxPage, kernels_for
+from ..reconstruct.box import BoxPage
 from ..study.measures import MeasuresList
 from .goal import GoalFold
 from .results import SweepResults
@@ -42,7 +44,7 @@ class ExplorePage(BoxPage):
         self.count = SpinBox(
             label="Samples", value=COUNT, min=1, max=MOST_SAMPLES, tooltip="Volumes at each point."
         )
-        self.measures = MeasuresList(self.project, "explore.measures", ["diffusivity"])
+        self.measures = MeasuresList(self.project, ExploreChoices)
         self.scheduler = self.scheduler_box()
         self.run_button = self.button(
             "Run or resume…", "Choose a new folder, or that of an earlier sweep.", self.run
@@ -57,14 +59,15 @@ class ExplorePage(BoxPage):
         expert = form(self.seed, self.quality, self.boundary, self.scheduler)
         self.add_folded("Expert settings", expert)
         self.pin(self.expected, self.run_button)
-        self.remember("explore", first=self.first, last=self.last)
-        self.remember("explore", points=self.points, count=self.count)
+        self.remember(ExploreChoices, first=self.first, last=self.last)
+        self.remember(ExploreChoices, points=self.points, count=self.count)
         self.vary.changed.connect(self._vary_chosen)
 
     def refresh(self) -> None:
         super().refresh()
         project, trained = self.project, self.project.shown(Trained)
-        self.measures.refresh(project.setups[trained.setup] if trained else None)
+        measures = measures_of(project, project.choices.explore.measures, ["diffusivity"])
+        self.measures.show_measures(measures)
         self.earlier.refresh()
         if self.is_open:
             self.results.show_result(project.shown(Explored))
@@ -73,7 +76,7 @@ class ExplorePage(BoxPage):
         model, pores = project.model_in(trained), project.setups[trained.setup].pores
         titles = {str(variable): variable.title(model) for variable in variables_for(model)}
         usual = f"fraction:{pores[0]}" if pores else None
-        self.vary.offer(titles, project.choices.get("explore.vary", usual))
+        self.vary.offer(titles, project.choices.explore.vary or usual)
         variable = Variable.from_text(self.vary.value)
         self._between.label = "From, to" if variable.phase is None else "From, to (%)"
         for box, end in zip((self.first, self.last), variable.usual_range(model), strict=True):
@@ -124,9 +127,8 @@ class ExplorePage(BoxPage):
         )
         target = self.goal.target(model, variable)
         needed = [each.source for each in target.quantities] if target else []
-        settings = StudySettings(count=self.count.value, volume=self.informed_box(), properties=())
-        setup = self.project.setups[self.project.require_trained().setup]
-        settings = self.measures.checked(settings, setup, needed)
+        measures = [*self.measures.ticked, *needed]
+        settings = measuring_settings(self.project, self.count.value, measures)
         return make_sweep(model, settings, variable, (first, last), self.points.value, target)
 
     def _expectation(self, model: Model) -> str:
@@ -139,7 +141,7 @@ class ExplorePage(BoxPage):
         return f"Expect roughly {describe_duration(total)} on this computer."
 
     def _vary_chosen(self, name: str) -> None:
-        self.project.choose("explore.vary", name)
+        self.project.choose(ExploreChoices, vary=name)
         self.first.value = self.last.value = ""
 
 

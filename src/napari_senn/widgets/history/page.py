@@ -55,9 +55,9 @@ class HistoryPage(Page):
 
     def _show(self) -> None:
         result, step = self._chosen(), self._chosen().step
-        self.project.show(result)
+        self.project.show(step, result.key)
         if isinstance(result, Grown) and result.image in self.project.images:
-            self.project.choose("volume", result.image)
+            self.project.choose_volume(result.image)
             step = "View"
         self.bench.step_requested.emit(step)
 

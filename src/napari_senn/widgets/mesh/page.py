@@ -11,8 +11,10 @@ from ...meshing.generate import mesh_job
 from ...meshing.plan import plan_job
 from ...meshing.settings import GRADINGS, MeshSettings
 from ...microstructure import InputError, Job, Microstructure, Progress
+from ...microstructure.notes import Severity, as_note
 from ...plots.element_quality import draw_element_quality
 from ...project import Image
+from ...project.choices import ExportChoices, MeshChoices
 from ...project.results import Meshed
 from ...project.sources import NO_VOLUME
 from ...project.steps import MATERIALS, basis_of
@@ -82,11 +84,11 @@ class MeshPage(Page):
         self.add_folded("Export settings", self.exporter.settings)
         self.add(self.estimate, self.earlier, self.results)
         self.pin(row(self.run_button, self.show_button), self.exporter.row)
-        self.remember("mesh", part=self.part, detail=self.detail, drop=self.drop_floating)
-        self.remember("mesh", periodic=self.periodic)
+        self.remember(MeshChoices, part=self.part, detail=self.detail, drop=self.drop_floating)
+        self.remember(MeshChoices, periodic=self.periodic)
         exporter = self.exporter
-        self.remember("export", format=exporter.format, unit=exporter.unit)
-        self.remember("export", quadratic=exporter.quadratic, load=exporter.load)
+        self.remember(ExportChoices, format=exporter.format, unit=exporter.unit)
+        self.remember(ExportChoices, quadratic=exporter.quadratic, load=exporter.load)
 
         self.estimator = bench.unseen_runner()
         self.estimator.failed.connect(lambda message: self.estimate.say(message, "warning"))
@@ -128,7 +130,10 @@ class MeshPage(Page):
                 Meshed(
                     title=title,
                     basis=basis,
-                    notes=mesh.source.notes + mesh.notes,
+                    notes=tuple(
+                        as_note(note, level=Severity.INFO)
+                        for note in (*mesh.source.notes, *mesh.notes)
+                    ),
                     mesh=mesh,
                     image=volume.key,
                     pores=pores,

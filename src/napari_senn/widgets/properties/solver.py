@@ -2,8 +2,7 @@
 
 from magicgui.widgets import ComboBox, SpinBox
 
-from ...project import PhaseSetup
-from ...properties import AXES, PROPERTIES, PropertySettings
+from ...properties import AXES, PropertySettings
 
 
 class SolverControls:
@@ -40,17 +39,3 @@ class SolverControls:
         )
         names = ("boundary", "axis", "fields", "tolerance", "iterations")
         self.controls = {name: getattr(self, name) for name in names}
-
-    def settings(self, name: str, setup: PhaseSetup) -> PropertySettings:
-        """A pore that is only guessed is left to the solver, whose notes then say so."""
-        axis = self.axis.value or None
-        return PropertySettings(
-            name,
-            pore=setup.known_pores,
-            materials=setup.materials if PROPERTIES[name].columns else None,
-            boundary=self.boundary.value or None,
-            axis=axis,
-            fields=(axis or self.fields.value) if self.fields.value else None,
-            tolerance=self.tolerance.value or None,
-            max_iterations=self.iterations.value,
-        )

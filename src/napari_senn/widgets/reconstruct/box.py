@@ -2,31 +2,21 @@
 
 from magicgui.widgets import ComboBox, LineEdit, SpinBox
 
-from ...model.advice import BoxAdvice
-from ...project import Project
-from ...project.growth import with_what_is_known
+from ...project.choices import BoxChoices
+from ...project.growth import shape_of
 from ...project.results import Trained
+from ...project.training import rebinning_work
 from ...sampling.settings import BOUNDARIES, QUALITIES, QUALITY_HELP, ReconstructionSettings
+from ...sampling.sizing import SizeAdvice, advice_on_size
 from .. import files
 from ..controls.forms import form, row
 from ..controls.message import Message
 from ..page import Page
-from ..train.binning import train_binned
 from .known import WhatYouKnow
 from .through import ThroughFold
 from .what_if import WhatIfFold
 
 _NO_MODEL = "There is no model yet. Train one in the Train step, or load one."
-
-
-def shape_in(project: Project) -> tuple[int, ...]:
-    edges = zip("zyx", ReconstructionSettings.shape, strict=True)
-    return tuple(project.choices.get(f"box.{axis}", edge) for axis, edge in edges)
-
-
-def kernels_for(settings: ReconstructionSettings) -> list[str]:
-    """The parts of the warm-up that growing a volume waits for."""
-    return ["reconstruct", *(["conductivity", settings.fitted] if settings.fitted else [])]
 
 
 class BoxPage(Page):
@@ -41,8 +31,8 @@ class BoxPage(Page):
             lambda: files.ask_for_model(self.bench),
         )
         self.size_z, self.size_y, self.size_x = sizes = [
-            SpinBox(value=edge, min=1, max=4096, step=16, tooltip=f"Voxels along {axis}.")
-            for axis, edge in zip("zyx", ReconstructionSettings.shape, strict=True)
+            SpinBox(max=4096, step=16, tooltip=f"Voxels along {axis}. Type 0 to have it chosen.")
+            for axis in "zyx"
         ]
         self.seed = SpinBox(
             label="Seed",
@@ -64,7 +54,7 @@ class BoxPage(Page):
             "Enlarge", "Use a box that fits the features.", self._enlarge
         )
         self.bin_button = self.button("Bin", "Train again with larger voxels.", self._bin)
-        self._proposal: BoxAdvice | None = None
+        self._proposal: SizeAdvice | None = None
         self._remedies = row(self.enlarge_button, self.bin_button)
         self.add(self.caption, self.load_button, form(row(*sizes, label="Size (z, y, x)"), count))
         self.add(self.advice, self._remedies)
@@ -73,8 +63,8 @@ class BoxPage(Page):
         for size in sizes:
             size.native.setButtonSymbols(size.native.ButtonSymbols.NoButtons)
             size.native.setStyleSheet("min-width: 36px; padding: 1px 2px;")
-        self.remember("box", **dict(zip("zyx", sizes, strict=True)))
-        self.remember("box", seed=self.seed, quality=self.quality, boundary=self.boundary)
+        self.remember(BoxChoices, **dict(zip("zyx", sizes, strict=True)))
+        self.remember(BoxChoices, seed=self.seed, quality=self.quality, boundary=self.boundary)
 
     @staticmethod
     def scheduler_box() -> LineEdit:
@@ -87,43 +77,28 @@ class BoxPage(Page):
         box.native.setPlaceholderText("this computer")
         return box
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return shape_in(self.project)
-
-    @property
-    def box(self) -> ReconstructionSettings:
-        return ReconstructionSettings(
-            shape=self.shape,
-            seed=self.seed.value,
-            quality=self.quality.value,
-            boundary=self.boundary.value,
-        )
-
-    def informed_box(self) -> ReconstructionSettings:
-        """The settings with what the user knows. It raises an error if that is not complete."""
-        setup = self.project.setups[self.project.require_trained().setup]
-        return with_what_is_known(self.project, setup, self.box)
-
     def refresh(self) -> None:
+        trained, shape = self.project.shown(Trained), shape_of(self.project)
         self.known.refresh()
-        self.through.refresh(self.shape)
-        self.what_if.refresh(self.shape)
-        trained = self.project.shown(Trained)
+        self.through.refresh(shape)
+        self.what_if.refresh(shape)
+        for box, edge in zip((self.size_z, self.size_y, self.size_x), shape, strict=True):
+            box.native.setSpecialValueText(f"auto {edge}")
         self.caption.say(f"Model: {trained.title}" if trained else _NO_MODEL)
         self.load_button.visible = trained is None
-        proposal = self._proposal = trained.model.advise_on_box(self.shape) if trained else None
-        self.advice.say(proposal.message if proposal else "", "warning")
+        proposal = self._proposal = advice_on_size(trained.model, shape) if trained else None
+        self.advice.say("\n\n".join(proposal.notes) if proposal else "", "warning")
         self._remedies.visible = proposal is not None
         if proposal is not None:
+            self.enlarge_button.visible = proposal.shape is not None
             self.bin_button.visible = proposal.binning is not None
-            self.enlarge_button.text = f"Use {'×'.join(map(str, proposal.shape))}"
+            self.enlarge_button.text = f"Use {'×'.join(map(str, proposal.shape or ()))}"
             self.bin_button.text = f"Train with binning {proposal.binning}"
 
     def _enlarge(self) -> None:
-        if self._proposal is not None:
+        if self._proposal is not None and self._proposal.shape is not None:
             self.size_z.value, self.size_y.value, self.size_x.value = self._proposal.shape
 
     def _bin(self) -> None:
         if self._proposal is not None and self._proposal.binning is not None:
-            train_binned(self.bench, self._proposal.binning)
+            self.bench.perform(rebinning_work(self.project, self._proposal.binning))

@@ -4,105 +4,67 @@ import numpy as np
 from napari.layers import Labels, Layer
 
 from ...microstructure import Microstructure
-from ...project.results import Grown, Trained
-from ...project.steps import basis_of
+from ...project.growth import shape_of
+from ...project.reconstructing import box_position
 from ...sampling.levels import LevelPreview
-from ...sampling.reconstruction import Reconstruction
 from ..bench import Bench
 from ..layers import AUXILIARY_KEY, layer_data, layer_options
 from ..scene.camera import look_at_volume, show_only_volume
-from ..scene.overlays import placed_over, remove_layers
-from .certainty import add_certainty
+from ..scene.overlays import remove_layers
 
-_GAP = 1.1  # of the box's width, from its start to the section's
 _FORMING = 0  # in place of a level's number
 
 
 class GrowingLayers:
-    """Every level fills the same box, which stands to the left of the section.
+    """The previews of one volume. Every level fills the box in which the volume will stand.
 
     The user may rename or delete any of the layers at any time.
     """
 
-    def __init__(
-        self, bench: Bench, trained: Trained, shape: tuple[int, ...], *, keep_levels: bool = False
-    ) -> None:
-        self._keep_levels = keep_levels
-        self._bench, self._viewer, self._trained = bench, bench.viewer, trained
-        self._model = bench.project.model_in(trained)
-        self._basis = basis_of(bench.project, Grown.step)
+    def __init__(self, bench: Bench, *, keep_levels: bool = False) -> None:
+        project, shape = bench.project, shape_of(bench.project)
+        self._bench, self._viewer, self._keep_levels = bench, bench.viewer, keep_levels
+        self._model = project.model_in(project.require_trained())
         voxel = np.array(self._model.voxel_size or (1.0, 1.0, 1.0))
         self._size = voxel * shape
-        heights = [i.shape[-2] * (i.voxel_size or (1.0,))[-1] for i in bench.project.source_images]
-        top = max([self._size[1], *heights[:1]]) / 2 - self._size[1] / 2  # level with its middle
-        self._corner = np.array([0, top, -_GAP * self._size[2]]) - voxel / 2
+        self._corner = box_position(project, self._model, shape) - voxel / 2
         self._previews: dict[int, Layer] = {}
         self._covered: list[Layer] = []  # those that were on show before the previews
-        self._last: Layer | None = None
 
     def show_preview(self, preview: LevelPreview) -> None:
         volume = Microstructure(preview.indices, self._model.phases, self._model.voxel_size)
+        scale = self._size / volume.shape
+        translate = self._corner + scale / 2
         # Adding and removing a layer is slow, so one serves all levels unless they are kept.
         level = preview.level if self._keep_levels else _FORMING
         if (layer := self._previews.get(level)) is not None:
             is_finer, point = layer.data.shape != volume.shape, self._viewer.dims.point
             layer.data = layer_data(volume)
             if is_finer:
-                layer.scale, layer.translate = self._placement(volume.shape)
+                layer.scale, layer.translate = scale, translate
                 self._viewer.dims.point = point
             return
-        layer = self._layer(volume, f"Volume, level {level}" if level else "Volume, forming")
-        layer.metadata[AUXILIARY_KEY] = True
-        self._covered += self._show(self._viewer.add_layer(layer))
+        options = layer_options(volume, f"Volume, level {level}" if level else "Volume, forming")
+        options["metadata"][AUXILIARY_KEY] = True
+        layer = Labels(layer_data(volume), **options | {"scale": scale, "translate": translate})
+        self._covered += show_only_volume(self._viewer, [self._viewer.add_layer(layer)])
+        if not self._previews:
+            look_at_volume(self._viewer, layer, in_3d=self._viewer.dims.ndisplay == 3)
         self._previews[level] = layer
 
-    def show_final(self, made: Reconstruction, seed: int) -> None:
-        layer, trained = self._layer(made.volume, f"Volume, seed {seed}"), self._trained
-        image = self._bench.mirror.add(layer, setup=trained.setup, model=trained.key)
-        image.note_phases(made.volume, image.revision)
-        self._show(layer)
-        self._covered = []
-        finest = self._previews.pop(len(self._model.levels), None)  # the same as the result
-        self.clear(also=finest)
-        notes = tuple(filter(None, [made.misfit, *made.cautions]))
-        self._bench.project.record(
-            Grown(
-                title=f"{image.name}, from {trained.title}",
-                basis=self._basis,
-                notes=notes,
-                image=image.key,
-                endings=(*made.endings, *filter(None, [made.changes])),
-            )
-        )
+    def show_final(self, in_3d: bool) -> None:
+        """Show the volume that the project has just gained, alone."""
+        layer = self._bench.mirror.layer(self._bench.project.volumes[-1])
+        show_only_volume(self._viewer, [layer])
+        finest = self._previews.get(len(self._model.levels))  # the same as the result
+        remove_layers(self._viewer, [finest])
+        if in_3d or not self._previews:
+            look_at_volume(self._viewer, layer, in_3d=in_3d or self._viewer.dims.ndisplay == 3)
 
-    def show_certainty(self, certainty: np.ndarray) -> None:
-        if self._last is not None:
-            add_certainty(self._viewer, certainty, **placed_over(self._last, 3))
-
-    def clear(self, also: Layer | None = None) -> None:
-        """Take the previews away, and show again what they had covered."""
-        previews, self._previews = list(self._previews.values()), {}
-        covered, self._covered = [each for each in self._covered if each not in previews], []
-        if covered:
+    def clear(self) -> None:
+        """Take the previews away, unless they are kept, and show again what they had covered."""
+        previews = list(self._previews.values())
+        if covered := [each for each in self._covered if each not in previews]:
             show_only_volume(self._viewer, covered)
-        remove_layers(self._viewer, [also, *([] if self._keep_levels else previews)])
-
-    def look_in_3d(self) -> None:
-        if self._last is not None and self._last in self._viewer.layers:
-            look_at_volume(self._viewer, self._last, in_3d=True)
-
-    def _layer(self, volume: Microstructure, name: str) -> Layer:
-        scale, translate = self._placement(volume.shape)
-        options = layer_options(volume, name) | {"scale": scale, "translate": translate}
-        return Labels(layer_data(volume), **options)
-
-    def _placement(self, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-        scale = self._size / shape
-        return scale, self._corner + scale / 2
-
-    def _show(self, layer: Layer) -> list[Layer]:
-        hidden = show_only_volume(self._viewer, [layer])
-        if self._last is None:
-            look_at_volume(self._viewer, layer, in_3d=self._viewer.dims.ndisplay == 3)
-        self._last = layer
-        return hidden
+        if not self._keep_levels:
+            remove_layers(self._viewer, previews)

@@ -2,6 +2,7 @@
 
 from magicgui.widgets import ComboBox, LineEdit
 
+from ...project.choices import BoxChoices
 from ...project.results import Trained
 from ...sampling.measurement import MEASURABLE, unit_of
 from ..controls.forms import form
@@ -33,16 +34,16 @@ class WhatYouKnow:
         heading = Message("These phases are each one piece:")
         parts = heading, self.connected, self.suggestion, form(self.measured, self.value)
         self.fold = page.add_folded("What you know", *parts)
-        page.remember("box", measured=self.measured, measured_value=self.value)
+        page.remember(BoxChoices, measured=self.measured, measured_value=self.value)
         self.connected.ticks_changed.connect(
-            lambda: self._project.choose("box.connected", self.connected.ticked or None)
+            lambda: self._project.choose(BoxChoices, connected=self.connected.ticked)
         )
 
     def refresh(self) -> None:
         trained, name = self._project.shown(Trained), self.measured.value
         setup = self._project.setups[trained.setup] if trained else None
         phases = {phase.value: phase.name for phase in setup.phases} if setup else {}
-        self.connected.offer(phases, self._project.choices.get("box.connected", ()))
+        self.connected.offer(phases, self._project.choices.box.connected)
         pores = (setup and setup.known_pores) or ()
         solids = [title for value, title in phases.items() if value not in pores]
         suggests = pores and len(solids) == 1 and not self.connected.ticked

@@ -1,25 +1,30 @@
 """The Reconstruct step's page."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from magicgui.widgets import CheckBox, FloatSpinBox, LineEdit, SpinBox
 
-from ...microstructure import Job, Progress, portion, thread_count
-from ...model import Model
-from ...model.level_text import whole_numbers
-from ...project.growth import sections_reader
+from ...microstructure import Job, Progress, thread_count
+from ...microstructure.notes import without_kind
+from ...project import Image
+from ...project.choices import GrowingChoices, ReconstructChoices
+from ...project.reconstructing import reconstruction_settings, reconstruction_works
 from ...project.results import Grown
+from ...project.steps import images_through
+from ...project.work import Work
 from ...sampling import voxel_certainty
 from ...sampling.feasibility import check_fits
 from ...sampling.levels import LevelPreview
-from ...sampling.reconstruction import Reconstruction, reconstruction_job
 from ...sampling.settings import ReconstructionSettings
+from ...sampling.sizing import SIZE_KINDS
 from .. import files
 from ..bench import Bench, Then
 from ..controls.forms import form, row
 from ..controls.message import Message
-from .box import BoxPage, kernels_for
+from ..scene.overlays import placed_over
+from .box import BoxPage
+from .certainty import add_certainty
 from .growing import GrowingLayers
 
 _COPIES_IN_NAPARI = 2  # of each volume: the layer's data and its texture
@@ -77,12 +82,12 @@ class ReconstructPage(BoxPage):
         self.add(self.warnings, self.outcome)
         self.pin(row(self.reconstruct_button, self.save_button))
         self.remember(
-            "reconstruct",
+            ReconstructChoices,
             sweeps=self.sweeps,
             tolerance=self.tolerance,
             free_running=self.free_running,
         )
-        self.remember("growing", count=self.count, levels=self.keep_levels, in_3d=self.show_3d)
+        self.remember(GrowingChoices, count=self.count, levels=self.keep_levels, in_3d=self.show_3d)
 
         self._growing: GrowingLayers | None = None
         self.runner.busy_changed.connect(self._clear_previews)
@@ -93,56 +98,55 @@ class ReconstructPage(BoxPage):
         alike = [
             each for each in self.project.results(Grown) if shown and each.basis == shown.basis
         ]
-        notes = dict.fromkeys(f"{each.title}: {note}" for each in alike for note in each.notes)
+        # The advice on the box's size is shown above, for the size that is set now.
+        doubts = ((each, note) for each in alike for note in without_kind(each.notes, *SIZE_KINDS))
+        notes = dict.fromkeys(f"{each.title}: {note}" for each, note in doubts)
         self.warnings.say("\n\n".join(notes), "warning")
         said = list(shown.endings) if shown else []
-        if shown and not shown.notes:
+        if shown and not without_kind(shown.notes, *SIZE_KINDS):
             match = "its fractions, interfaces and correlations match the sections'"
             said.insert(0, f"{shown.title}: as it was grown, {match}.")
         self.outcome.say("\n".join(said))
 
     def run(self, then: Then = None) -> None:
-        trained = self.project.require_trained()
-        model, typed = self.project.model_in(trained), self.sweeps.value.strip()
-        sweeps = whole_numbers(typed) if typed else None
-        settings = replace(
-            self.informed_box(),
-            sweeps=sweeps,
-            tolerance=self.tolerance.value,
-            free_running=self.free_running.value,
-        )
-        check_fits(model, settings, _COPIES_IN_NAPARI * self.count.value)
-        growing = GrowingLayers(
-            self.bench, trained, settings.shape, keep_levels=self.keep_levels.value
-        )
+        project, settings = self.project, reconstruction_settings(self.project)
+        check_fits(project.require_trained().model, settings, _COPIES_IN_NAPARI * self.count.value)
+        works = reconstruction_works(project, self.threads.value, previews=True)
+        before = set(project.images)
 
-        certainty: list[str] = []
+        def advance() -> None:
+            if works:
+                self.perform(works.pop(0), advance)
+                return
+            grown = [i for key, i in project.images.items() if key not in before and i.model]
+            if images_through(project) and len(grown) > 1:
+                self._show_certainty(grown, then)
+            elif then is not None:
+                then()
+
+        advance()
+
+    def perform(self, work: Work[Any], then: Then = None) -> None:
+        growing = GrowingLayers(self.bench, keep_levels=self.keep_levels.value)
 
         def progressed(event: Progress) -> None:
             if isinstance(event.payload, LevelPreview):
                 growing.show_preview(event.payload)
-            elif isinstance(event.payload, np.ndarray):
-                growing.show_certainty(event.payload)
-                certainty.append(" Switch on the Certainty layer to see where the samples agree.")
-            elif event.payload is not None:
-                growing.show_final(*event.payload)
 
-        def finished(_: None) -> None:
-            if self.show_3d.value:
-                growing.look_in_3d()
-            self.status.say("".join(["Finished.", *certainty]))
-
-        read_sections = sections_reader(self.project)
-        count, threads = self.count.value, self.threads.value
-
-        def job() -> Job[None]:
-            yield Progress("Preparing", 0.0)
-            yield from _samples_job(
-                model, replace(settings, through=read_sections()), count, threads
-            )
-
-        self.bench.start(job(), finished, progressed, needs=kernels_for(settings), then=then)
+        self.bench.perform(work, then, progressed, lambda _: growing.show_final(self.show_3d.value))
         self._growing = growing
+
+    def _show_certainty(self, volumes: list[Image], then: Then) -> None:
+        def job() -> Job[np.ndarray]:
+            yield Progress("Comparing the samples", 0.0)
+            return voxel_certainty(self.project.read(volumes))
+
+        def show(certainty: np.ndarray) -> None:
+            last = self.bench.mirror.layer(volumes[-1])
+            add_certainty(self.viewer, certainty, **placed_over(last, 3))
+            self.status.say("Switch on the Certainty layer to see where the samples agree.")
+
+        self.bench.start(job(), show, then=then)
 
     def _clear_previews(self, busy: bool) -> None:
         """A half-formed volume must not be taken for a result."""
@@ -155,18 +159,3 @@ class ReconstructPage(BoxPage):
         images = map(self.bench.mirror.image, self.viewer.layers.selection)
         selected = [image for image in images if image and image.model]
         files.save_image(self.bench, selected[0] if selected else self.project.volume)
-
-
-def _samples_job(
-    model: Model, settings: ReconstructionSettings, count: int, threads: int
-) -> Job[None]:
-    """Each finished sample is a payload, so that cancelling loses none. The certainty is last."""
-    volumes = []
-    for index in range(count):
-        seed, prefix = settings.seed + index, f"Sample {index + 1} of {count}: " * (count > 1)
-        job = reconstruction_job(model, replace(settings, seed=seed), threads, previews=True)
-        made: Reconstruction = yield from portion(job, index / count, (index + 1) / count, prefix)
-        yield Progress(f"{prefix}Finished", (index + 1) / count, (made, seed))
-        volumes += [made.volume] * bool(settings.through)
-    if len(volumes) > 1:
-        yield Progress("Finished", 1.0, voxel_certainty(volumes))

@@ -6,6 +6,7 @@ from magicgui.widgets import LineEdit
 
 from ...microstructure import describe_shape
 from ...model.planes import PRINCIPAL
+from ...project.choices import BoxChoices
 from ...project.growth import box_holding
 from ...project.steps import images_through
 from ..controls.forms import form, row
@@ -21,10 +22,10 @@ _HOW = (
 
 class ThroughFold:
     def __init__(self, page: Page) -> None:
-        self._project = project = page.project
+        self._project = page.project
         self.images = {
             plane: ImagePicker(
-                partial(project.choose, f"box.through_{plane}"),
+                partial(self._choose, plane),
                 tooltip=f"A segmented {plane} section, or a stack of them.",
             )
             for plane in PRINCIPAL
@@ -45,7 +46,7 @@ class ThroughFold:
         self.fit_button = page.button("Fit the box", "Make the box hold the sections.", self._fit)
         parts = Message(_HOW, "quiet"), form(*rows), self.cropping, self.fit_button
         self.fold = page.add_folded("Through my sections", *parts)
-        page.remember("box", **{f"at_{plane}": box for plane, box in self.positions.items()})
+        page.remember(BoxChoices, **{f"at_{plane}": box for plane, box in self.positions.items()})
         self._holding: tuple[int, ...] = ()
 
     def refresh(self, shape: tuple[int, ...]) -> None:
@@ -63,5 +64,7 @@ class ThroughFold:
             self.fold.expand(animate=False)
 
     def _fit(self) -> None:
-        for axis, edge in zip("zyx", self._holding, strict=True):
-            self._project.choose(f"box.{axis}", edge)
+        self._project.choose(BoxChoices, **dict(zip("zyx", self._holding, strict=True)))
+
+    def _choose(self, plane: str, key: str | None) -> None:
+        self._project.choose(BoxChoices, **{f"through_{plane}": key})

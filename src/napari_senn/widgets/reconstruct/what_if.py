@@ -3,6 +3,7 @@
 from magicgui.widgets import CheckBox, ComboBox, Container, FloatSpinBox, Label, LineEdit
 
 from ...microstructure import MAX_PHASES, InputError
+from ...project.choices import BoxChoices
 from ...project.growth import what_if_in
 from ...project.results import Trained
 from ...sampling.what_if import SCALE_RANGE
@@ -40,14 +41,14 @@ class WhatIfFold:
         more = form(self.along, row(*scales, label="Scale (z, y, x)"))
         parts = Message(_HOW, "quiet"), *self.rows, self.gradient, more, self.cautions
         self.fold = page.add_folded("What if", *parts)
-        page.remember("box", gradient=self.gradient, along=self.along)
-        page.remember("box", scale_z=self.scale_z, scale_y=self.scale_y, scale_x=self.scale_x)
+        page.remember(BoxChoices, gradient=self.gradient, along=self.along)
+        page.remember(BoxChoices, scale_z=self.scale_z, scale_y=self.scale_y, scale_x=self.scale_x)
 
     def refresh(self, shape: tuple[int, ...]) -> None:
         project, trained = self._project, self._project.shown(Trained)
         model = project.model_in(trained) if trained else None
         phases = model.phases if model else ()
-        self._values, typed = [p.value for p in phases], project.choices.get("box.fractions", {})
+        self._values, typed = [p.value for p in phases], project.choices.box.fractions
         for place, each in enumerate(self.rows):
             each.native.setVisible(place < len(phases))
         if trained is None or model is None:
@@ -61,7 +62,7 @@ class WhatIfFold:
                         box.value = text
         self.gradient.native.setVisible(bool(trained.model.gradient or self.gradient.value))
         try:
-            what_if = what_if_in(project.choices, phases)
+            what_if = what_if_in(project.choices.box, phases)
             self.cautions.say("\n\n".join(what_if.cautions(trained.model, shape)), "warning")
         except InputError as error:
             self.cautions.say(str(error), "warning")
@@ -86,4 +87,4 @@ class WhatIfFold:
             for value, (_, first, last) in zip(self._values, self.rows, strict=False)
             if first.value or last.value
         }
-        self._project.choose("box.fractions", typed or None)
+        self._project.choose(BoxChoices, fractions=typed)

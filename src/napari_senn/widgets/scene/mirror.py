@@ -40,6 +40,7 @@ class Mirror:
         viewer.layers.events.inserted.connect(self._inserted)
         viewer.layers.events.removed.connect(self._removed)
         project.changed.connect(self._name_phases)
+        project.image_added.connect(self._show_added)
 
     def adopt_all(self) -> None:
         for layer in list(self._viewer.layers):
@@ -53,17 +54,6 @@ class Mirror:
     def image(self, layer: Layer) -> Image | None:
         keys = (key for key, own in self._layers.items() if own is layer)
         return self._project.images.get(next(keys, ""))
-
-    def add(self, layer: Layer, **facts: Any) -> Image:
-        """Show a layer of ours, and return its image. The caller touches the project."""
-        with self._acting():
-            self._viewer.add_layer(layer)
-        image = image_of(layer)
-        for name, value in facts.items():
-            setattr(image, name, value)
-        self._link(image, layer)
-        self._project.add_image(image)
-        return image
 
     def replace_project(self, other: Project) -> None:
         """Show another project in place of this one."""
@@ -85,6 +75,18 @@ class Mirror:
         position = np.array(layer.translate) / layer.scale * scale
         position[-1] = position[-1] if left is None else left
         self._set_placement(layer, {"scale": scale, "units": units, "translate": position})
+
+    def _show_added(self, image: Image) -> None:
+        """Give a layer to an image that the project has made or opened."""
+        if image.key in self._layers:
+            return
+        layer, how = layer_of(image), image.segmentation
+        with self._acting():
+            self._link(image, self._viewer.add_layer(layer))
+        if how and (source := self._project.image(how.source)):
+            for each in self._project.lineage(source):
+                self.layer(each).visible = each.visible
+            self._set_placement(layer, placed_over(self.layer(source), layer.ndim, how.corner))
 
     def _inserted(self, event: Any) -> None:
         if not self._is_acting:
@@ -144,8 +146,8 @@ class Mirror:
     def _set_placement(self, layer: Layer, placement: dict[str, Any]) -> None:
         with self._acting():
             layer.metadata.pop(OWN_UNITS_KEY, None)
-            for name in ("scale", "translate", "units"):
-                setattr(layer, name, placement[name])
+            for name, value in placement.items():
+                setattr(layer, name, value)
         self._follow(layer)
 
     def _follow(self, layer: Layer) -> None:

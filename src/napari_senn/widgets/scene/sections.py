@@ -5,11 +5,9 @@ from napari.layers import Labels, Layer
 
 from ...microstructure import InputError
 from ...project import Image
-from ...project.sources import NO_IMAGE, take_as_sources
+from ...project.sources import NO_IMAGE, left_edges, take_as_sources
 from ..bench import Bench
 from .camera import look_at_sections, look_at_volume, show_only, show_only_volume
-
-_GAP = 1.05  # of a section's width, from its start to the next one's
 
 
 def section_layers(bench: Bench) -> list[Layer]:
@@ -88,7 +86,6 @@ def take_up(bench: Bench, image: Image) -> None:
 
 
 def _side_by_side(bench: Bench) -> None:
-    sources, left = bench.project.source_images, 0.0
-    for image in sources if len(sources) > 1 else ():
-        bench.mirror.place(image, image.voxel_size, left)
-        left += _GAP * image.shape[-1] * (image.voxel_size or (1.0,))[-1]
+    if len(sources := bench.project.source_images) > 1:
+        for image, left in zip(sources, left_edges(sources), strict=True):
+            bench.mirror.place(image, image.voxel_size, left)

@@ -9,7 +9,14 @@ from napari.layers import Layer
 
 from ...microstructure import InputError, Microstructure
 from ...project import Image, PhaseSetup
-from ...project.segmenting import first_recipe, micrograph_job, other_examples, strokes_of
+from ...project.segmenting import (
+    first_recipe,
+    micrograph_job,
+    other_examples,
+    segmenting_work,
+    segmenting_works,
+    strokes_of,
+)
 from ...project.sources import NO_IMAGE
 from ...segmentation.micrograph import Micrograph
 from ...segmentation.pipeline import Findings, segment_job
@@ -23,7 +30,6 @@ from ..layers import image_axes
 from ..page import Page
 from ..scene.camera import look_at_sections, show_only
 from ..scene.sections import bring_sections_into_view
-from .applying import segment, segment_sources
 from .preview import Preview
 from .settings import RecipeControls
 
@@ -101,10 +107,11 @@ class SegmentPage(Page):
             self.settings.phase_list.show_names(self._setup_of(image).names)
 
     def run(self, then: Then = None) -> None:
-        segment(self.bench, self._require_image(), lambda: self._applied(then))
+        work = segmenting_work(self.project, self._require_image())
+        self.perform(work, lambda: self._applied(then))
 
     def finish(self, then: Callable[[], None]) -> None:
-        segment_sources(self.bench, then, in_colour=True)
+        self.bench.perform_all(segmenting_works(self.project, in_colour=True), then)
 
     def _applied(self, then: Then) -> None:
         self.show_preview.value = False

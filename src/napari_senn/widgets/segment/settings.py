@@ -78,12 +78,14 @@ class RecipeControls:
             self.rim_width.value,
             self.speck_size.value,
             self.phase_list.edits,
+            0 if self.method is Method.EXISTING else self.strokes.first_value,
         )
 
     def show_recipe(self, recipe: Recipe, *, is_segmented: bool) -> None:
         with self.changed.blocked():
             self.methods.setTabEnabled(list(Method).index(Method.EXISTING), is_segmented)
             self.method = recipe.method
+            self.strokes.number_from(recipe.first_value)
             self.regions.show_region(recipe.region)
             self.even_shading.value = recipe.even_shading
             self.thresholds.denoising.value = recipe.denoising

@@ -35,13 +35,13 @@ class StrokesTab(QWidget):
         brush_row = QHBoxLayout()
         brush_row.setSpacing(2)
         for label in range(1, MAX_PHASES + 1):
-            button = QPushButton(swatch(COLOURS[label - 1]), str(label))
+            button = QPushButton(swatch(COLOURS[label - 1]), "")
             button.setCheckable(True)
             button.setStyleSheet("padding: 4px 0; min-width: 26px;")
-            button.setToolTip(f"Paint on the image where you see phase {label}.")
             button.clicked.connect(partial(lambda n, *_: attempt(lambda: self.paint(n)), label))
             self.brushes.addButton(button, label)
             brush_row.addWidget(button)
+        self.number_from(0)
         self.erase_button = PushButton(text="Erase", tooltip="Rub out parts of strokes.")
         self.clear_button = PushButton(
             text="Clear all", tooltip="Forget the strokes on this image and on all others."
@@ -68,6 +68,13 @@ class StrokesTab(QWidget):
         self._image = image
         if image is not None and image.strokes is not None:
             self._add_layer(image)
+
+    def number_from(self, first_value: int) -> None:
+        """Name the brushes after the label values of the phases that they paint."""
+        self.first_value = first_value
+        for value, button in enumerate(self.brushes.buttons(), first_value):
+            button.setText(str(value))
+            button.setToolTip(f"Paint on the image where you see phase {value}.")
 
     def paint(self, label: int) -> None:
         if self._image is None:

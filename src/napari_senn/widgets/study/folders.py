@@ -13,12 +13,12 @@ from ...study.plan import StudyPlan
 from .. import dialogs
 
 
-def folder_for(project: Project, title: str, plan: StudyPlan) -> Path:
-    """Beside the project, or else among the documents. It is new, or holds this very study."""
+def folder_for(project: Project, plan: StudyPlan) -> Path:
+    """Return a folder beside the project or among the documents, which is new or holds the plan."""
     parent = project.path.parent if project.path else dialogs.documents_folder() / "SENN reports"
-    stem = dialogs.file_stem(title, f"{date.today()}")
+    stem = dialogs.file_stem(project.require_trained().title, f"{date.today()}")
     paths = (parent / (stem if number == 1 else f"{stem}-{number}") for number in count(1))
-    return next(path for path in paths if not path.exists() or _holds(path, plan))
+    return next(path for path in paths if not path.exists() or _resumes(project, path, plan))
 
 
 def report_of(study: Studied | Explored) -> Path:
@@ -32,8 +32,11 @@ def report_of(study: Studied | Explored) -> Path:
     return page
 
 
-def _holds(path: Path, plan: StudyPlan) -> bool:
-    try:
-        return StudyFolder(path).settings() == plan.identity()
-    except InputError:
+def _resumes(project: Project, path: Path, plan: StudyPlan) -> bool:
+    """Return whether a folder holds this very study, so that no other report is replaced."""
+    folder = StudyFolder(path)
+    if not folder.holds(plan):
         return False
+    found, wanted = folder.settings(), plan.identity()
+    is_automatic = project.choices.study.count is None
+    return found == wanted | ({"count": found["count"]} if is_automatic else {})

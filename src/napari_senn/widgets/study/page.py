@@ -1,35 +1,32 @@
 """The Study step's page."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from math import prod
-from pathlib import Path
+from typing import Any
 
 from magicgui.widgets import SpinBox
 
-from ...microstructure import InputError, Job, Progress
-from ...project.growth import sections_reader
+from ...microstructure import InputError
+from ...project.choices import StudyChoices
+from ...project.growth import shape_of
 from ...project.results import Studied, Trained
-from ...project.steps import basis_of
-from ...properties import PROPERTIES
+from ...project.studying import measures_of, study_counts, study_settings, study_work
+from ...project.work import Work
+from ...sampling.settings import ReconstructionSettings
 from ...study.estimate import estimate
 from ...study.folder import StudyFolder
-from ...study.plan import MOST_SAMPLES, StudyPlan, StudySettings, make_plan
-from ...study.running import study_job
+from ...study.plan import MOST_SAMPLES, StudySettings
 from .. import dialogs, files
 from ..bench import Bench, Then
 from ..controls.forms import column, form, row
 from ..controls.message import Message
 from ..controls.pickers import ImagePicker, ResultPicker
 from ..phases.summary import PhaseSummary
-from ..reconstruct.box import BoxPage, kernels_for
+from ..reconstruct.box import BoxPage
 from .folders import folder_for, report_of
 from .measures import MeasuresList
-from .opening import open_study, result_of
+from .opening import open_study
 from .samples import add_samples
-
-FIRST_COUNT = 4  # enough samples for a spread, and few enough to wait for
 
 
 class StudyPage(BoxPage):
@@ -39,22 +36,22 @@ class StudyPage(BoxPage):
         super().__init__(bench, "Grow and measure several samples, and get the report.")
         self.count = SpinBox(
             label="Samples",
-            value=FIRST_COUNT,
-            min=1,
             max=MOST_SAMPLES,
-            tooltip="How many volumes to grow. More give narrower confidence intervals.",
+            tooltip="How many volumes to grow. Automatic adds more while their scatter is a main "
+            "source of error.",
         )
-        self.measures = MeasuresList(self.project, "study.measures", list(PROPERTIES))
+        self.count.native.setSpecialValueText("automatic")
+        self.measures = MeasuresList(self.project, StudyChoices)
         self.phases = PhaseSummary(bench)
         self.reference = ImagePicker(
-            partial(self.project.choose, "study.reference"),
+            lambda key: self.project.choose(StudyChoices, reference=key),
             tooltip="A real volume to compare with, if you have one. Otherwise the samples are "
             "compared with the training sections.",
         )
         self.reference_button = self.button(
             "Open…",
             "Open a real volume.",
-            lambda: files.ask_for_reference(bench, "study.reference"),
+            lambda: files.ask_for_reference(bench),
         )
         self.reference_button.max_width = 70
         self.scheduler = self.scheduler_box()
@@ -84,15 +81,15 @@ class StudyPage(BoxPage):
         self.add_folded("Expert settings", expert)
         self.add(self.outcome)
         self.pin(self.expected, row(self.run_button, self.open_button))
-        self.remember("study", count=self.count)
+        self.remember(StudyChoices, count=self.count)
 
     def refresh(self) -> None:
         super().refresh()
         project, trained = self.project, self.project.shown(Trained)
         setup, study = project.setups[trained.setup] if trained else None, project.shown(Studied)
-        self.measures.refresh(setup)
+        self.measures.show_measures(measures_of(project, project.choices.study.measures))
         self.phases.show_setup(setup, self.measures.properties)
-        reference = project.chosen_image("study.reference")
+        reference = project.image(project.choices.study.reference)
         self.reference.show_images([v for v in project.volumes if not v.model], reference, "none")
         self.earlier.refresh()
         self._results.setVisible(study is not None)
@@ -103,53 +100,35 @@ class StudyPage(BoxPage):
             self.expected.say(self._expectation(trained, voxels) if trained else "")
 
     def run(self, then: Then = None) -> None:
-        """Into a folder that needs no choosing."""
-        title = self.project.require_trained().title
-        self._start(lambda plan: folder_for(self.project, title, plan), then)
+        """Run the study in a folder that needs no choosing."""
+        choose_folder = partial(folder_for, self.project)
+        self.perform(study_work(self.project, choose_folder, self.scheduler.value.strip()), then)
+
+    def perform(self, work: Work[Any], then: Then = None) -> None:
+        self.bench.perform(
+            work, then, show=lambda _: self.scroll_area.verticalScrollBar().setValue(0)
+        )
 
     def open_report(self) -> None:
         if (study := self.project.shown(Studied)) is not None:
             dialogs.show_in_browser(report_of(study))
 
-    def _checked_settings(self) -> StudySettings:
-        setup = self.project.setups[self.project.require_trained().setup]
-        settings = StudySettings(count=self.count.value, volume=self.informed_box(), properties=())
-        return self.measures.checked(settings, setup)
-
     def _expectation(self, trained: Trained, reference_voxels: int) -> str:
+        first, most = study_counts(self.project)
         try:
-            return str(estimate(trained.model, self._checked_settings(), reference_voxels))
+            settings = study_settings(self.project)
         except InputError:  # it is named when the study is run
-            plain = self.measures.applied(StudySettings(count=self.count.value, volume=self.box))
-            return str(estimate(trained.model, plain, reference_voxels))
+            box = ReconstructionSettings(shape=shape_of(self.project))
+            settings = StudySettings(
+                count=first, volume=box, properties=(*self.measures.properties,)
+            )
+        more = f" That is for {first} samples, and up to {most} may be needed." * (most > first)
+        return f"{estimate(trained.model, settings, reference_voxels)}{more}"
 
     def _run_in_chosen_folder(self) -> None:
-        self._checked_settings()  # so that a missing value is named before the dialog
+        study_settings(self.project)  # so that a missing value is named before the dialog
         if path := dialogs.ask_folder(self, "Folder for the study"):
-            self._start(lambda _: path, None)
-
-    def _start(self, choose_folder: Callable[[StudyPlan], Path], then: Then) -> None:
-        project, trained = self.project, self.project.require_trained()
-        model, settings = project.model_in(trained), self._checked_settings()
-        reference, scheduler = project.chosen_image("study.reference"), self.scheduler.value.strip()
-        title = f"{settings.count} sample{'s' * (settings.count > 1)} of {trained.title}"
-        basis, read_sections = basis_of(project, self.step), sections_reader(project)
-
-        def job() -> Job[Studied]:
-            yield Progress("Preparing the study", 0.0)
-            real, name = (project.read([reference])[0], reference.name) if reference else (None, "")
-            volume = replace(settings.volume, through=read_sections())
-            plan = make_plan(model, replace(settings, volume=volume), real, name)
-            study = yield from study_job(plan, choose_folder(plan), scheduler)
-            return result_of(study.folder, title, basis, study.statements)
-
-        def finished(study: Studied) -> None:
-            project.record(study)
-            self.scroll_area.verticalScrollBar().setValue(0)
-            self.status.say("The report is ready.")
-
-        needs = [*kernels_for(settings.volume), *self.measures.ticked]
-        self.bench.start(job(), finished, needs=needs, then=then)
+            self.perform(study_work(self.project, lambda _: path, self.scheduler.value.strip()))
 
     def _open(self) -> None:
         if path := dialogs.ask_folder(self, "Folder of a study"):

@@ -4,9 +4,8 @@ from magicgui.widgets import ComboBox, SpinBox
 from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QTableWidget, QTableWidgetItem
 
-from ...model import LevelSettings
-from ...model.level_text import FIELDS, level_from_text
-from ...model.settings import MAX_LEVELS, VARIANTS, TrainingSettings
+from ...model.level_text import FIELDS
+from ...model.settings import MAX_BINNING, MAX_LEVELS, VARIANTS, TrainingSettings
 from ..controls.forms import form
 
 
@@ -51,13 +50,6 @@ class LevelTable(QTableWidget):
             item.setText(texts.get(name, ""))
         self.blockSignals(False)
 
-    def levels(self) -> list[LevelSettings]:
-        texts = self.value
-        return [
-            level_from_text({name: texts.get(f"{level} {name}", "") for name in FIELDS})
-            for level in range(1, self.columnCount() + 1)
-        ]
-
     def _cells(self) -> dict[str, QTableWidgetItem]:
         return {
             f"{column + 1} {name}": self.item(place, column)
@@ -82,9 +74,7 @@ class ExpertSettings:
         )
         self.binning = SpinBox(
             label="Binning",
-            value=TrainingSettings.binning,
-            min=1,
-            max=64,
+            max=MAX_BINNING,
             tooltip="Make each voxel this many pixels wide, so that coarse features fit the box.",
         )
         self.seed = SpinBox(
@@ -95,19 +85,11 @@ class ExpertSettings:
             max=MAX_LEVELS,
             tooltip="Resolutions at which the volume is grown. Set it to edit each level.",
         )
-        self.levels.native.setSpecialValueText("automatic")
+        for box in (self.binning, self.levels):
+            box.native.setSpecialValueText("automatic")
         self.table = LevelTable()
         self.levels.changed.connect(self.table.show_levels)
         self.controls = [
             form(self.method, self.planes, self.binning, self.seed, self.levels),
             self.table,
         ]
-
-    def settings(self) -> TrainingSettings:
-        return TrainingSettings(
-            method=self.method.value,
-            levels=self.table.levels() or None,
-            planes=self.planes.value or None,
-            binning=self.binning.value,
-            seed=self.seed.value,
-        )

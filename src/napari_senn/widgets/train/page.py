@@ -1,16 +1,21 @@
 """The Train step's page."""
 
 import time
+from typing import Any
 
 from ...microstructure import InputError, Progress
-from ...model import Model
 from ...model.datatype import Loss
 from ...model.planes import ANY
 from ...model.summary import summary_of
 from ...plots.learning import draw_losses
+from ...project.choices import TrainChoices
+from ...project.growth import shape_of
 from ...project.results import Trained
-from ...project.sources import NO_IMAGE, learning_from_sources
-from ...project.steps import basis_of
+from ...project.segmenting import segmenting_works
+from ...project.sources import NO_IMAGE
+from ...project.training import rebinning_work, training_settings, training_work
+from ...project.work import Work
+from ...sampling.sizing import advice_on_size
 from .. import files
 from ..bench import Bench, Then
 from ..controls.forms import row
@@ -18,9 +23,6 @@ from ..controls.message import Message
 from ..controls.pickers import ResultPicker
 from ..controls.plot_view import PlotView
 from ..page import Page
-from ..reconstruct.box import shape_in
-from ..segment.applying import segment_sources
-from .binning import train_binned
 from .expert import ExpertSettings
 
 _SECONDS_PER_DRAWING = 0.7
@@ -52,8 +54,10 @@ class TrainPage(Page):
         self.pin(row(self.train_button, self.load_button, self.save_button))
         self.plot.setMaximumHeight(self.plot.minimumHeight())
         self.plot.hide()
-        self.remember("train", method=expert.method, planes=expert.planes, binning=expert.binning)
-        self.remember("train", seed=expert.seed, levels=expert.levels, table=expert.table)
+        self.remember(
+            TrainChoices, method=expert.method, planes=expert.planes, binning=expert.binning
+        )
+        self.remember(TrainChoices, seed=expert.seed, levels=expert.levels, table=expert.table)
 
         self._losses: list[Loss] = []
         self._drawn = 0.0
@@ -69,42 +73,32 @@ class TrainPage(Page):
             self._shown = trained
             self.plot.hide()  # its curves are another model's
         model = trained and project.model_in(trained)
-        advice = model and model.advise_on_box(shape_in(project))
+        advice = trained and advice_on_size(trained.model, shape_of(project))
         self._binning = advice.binning if advice else None
         self.bin_button.visible = self._binning is not None
         self.bin_button.text = f"Train again with binning {self._binning}"
-        notes = [*(trained.notes if trained else ()), *([advice.message] if advice else [])]
-        self.warnings.say("\n\n".join(notes), "warning")
+        notes = [*(trained.notes if trained else ()), *(advice.notes if advice else ())]
+        notes[:0] = (note for _, i in project.sections if i.segmentation for note in i.notes)
+        self.warnings.say("\n\n".join(dict.fromkeys(notes)), "warning")
         lines = [f"Model: {trained.title}", *summary_of(model)] if trained and model else []
         self.summary.say("\n".join(lines))
 
     def run(self, then: Then = None) -> None:
-        if not self.project.sources:
+        project = self.project
+        if not project.sources:
             raise InputError(NO_IMAGE)
-        self.expert.settings()  # so that a mistake in them is named before any segmenting
-        segment_sources(self.bench, lambda: self._train(then))
+        training_settings(project.choices.train)  # names a mistake before any segmenting
+        self.bench.perform_all(
+            segmenting_works(project), lambda: self.perform(training_work(project), then)
+        )
 
-    def _train(self, then: Then) -> None:
-        project, basis = self.project, basis_of(self.project, self.step)
-        job = learning_from_sources(project, self.expert.settings())
-        sections, title = [image for _, image in project.sections], project.source_images[0].name
-        doubts = dict.fromkeys(note for i in sections if i.segmentation for note in i.notes)
-        setup = sections[0].setup
-
-        def finished(model: Model) -> None:
-            project.setups[setup].include(model.phases)
-            notes = (*doubts, *model.notes)
-            project.record(Trained(title=title, basis=basis, notes=notes, model=model, setup=setup))
-            self._draw()
-            self.status.say("Trained.")
-
+    def perform(self, work: Work[Any], then: Then = None) -> None:
         self._losses = []
-        self.bench.start(job, finished, self._show_progress, needs=["train"], then=then)
+        self.bench.perform(work, then, self._show_progress, lambda _: self._draw())
 
     def _bin(self) -> None:
         if self._binning is not None:
-            self._losses = []
-            train_binned(self.bench, self._binning, self._show_progress, self._draw)
+            self.perform(rebinning_work(self.project, self._binning))
 
     def _show_progress(self, event: Progress) -> None:
         if event.payload is not None:

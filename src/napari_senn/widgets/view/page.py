@@ -9,6 +9,7 @@ from qtpy.QtWidgets import QWidget
 
 from ...microstructure import InputError, Job, Microstructure, Progress
 from ...project import Image
+from ...project.choices import ViewChoices
 from ...project.sources import NO_VOLUME
 from .. import dialogs
 from ..bench import Bench
@@ -64,7 +65,9 @@ class ViewPage(Page):
         self._sliders = form(*self.places.values())
         self.add(form(self.volume), self.phases, self.cut, self._sliders, self.sections, self.white)
         self.pin(row(self.picture_button, self.animation_button))
-        self.remember("view", cut=self.cut, sections=self.sections, white=self.white, **self.places)
+        self.remember(
+            ViewChoices, cut=self.cut, sections=self.sections, white=self.white, **self.places
+        )
         self.phases.ticks_changed.connect(self._hide_phases)
 
         self.cutter = bench.unseen_runner()
@@ -102,13 +105,14 @@ class ViewPage(Page):
             self._pause.start()
 
     def _hidden(self, volume: Image) -> list[int]:
-        return list(self.project.choices.get(f"view.hidden.{volume.setup}", []))
+        return list(self.project.choices.view.hidden.get(volume.setup, ()))
 
     def _hide_phases(self) -> None:
         if (volume := self.project.volume) is not None:
             values = [phase.value for phase in self.project.setups[volume.setup].found]
             hidden = [value for value in values if value not in self.phases.ticked]
-            self.project.choose(f"view.hidden.{volume.setup}", hidden or None)
+            others = self.project.choices.view.hidden
+            self.project.choose(ViewChoices, hidden={**others, volume.setup: hidden})
 
     def _update_view(self) -> None:
         self.cutter.cancel()
