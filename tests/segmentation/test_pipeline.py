@@ -16,6 +16,7 @@ from napari_senn.segmentation.recipe import Denoising, Method, PhaseEdit, Recipe
 from napari_senn.segmentation.section import Section
 from napari_senn.segmentation.shading import evened
 from napari_senn.segmentation.thresholds import GreyHistogram
+from napari_senn.specimen.trim import find_trim
 
 from .synthetic import grains, micrograph, strokes
 
@@ -144,10 +145,11 @@ def test_masked_pixels_do_not_move_the_thresholds():
 def test_a_blank_surround_is_masked_but_black_pores_are_not():
     outside = np.hypot(*(np.indices(PHASES.shape) - 96)) > 90
     disc = np.where(outside, 0, micrograph(PHASES, shading=False))
-    assert np.array_equal(segment(disc, Recipe())[0].indices == IGNORED, outside)
-    assert not segment(disc, Recipe(region=Region(mask_surround=False)))[0].has_ignored
     particles = np.where(np.pad(PHASES[4:-4, 4:-4] == 2, 4), disc + 1, 0)
-    assert not segment(particles, Recipe())[0].has_ignored
+    for pixels, masked in ((disc, outside), (particles, np.zeros_like(outside))):
+        source = Micrograph(Picture(pixels), trim=find_trim(Picture(pixels)))
+        assert np.array_equal(finish(segment_job(source, Recipe()))[0].indices == IGNORED, masked)
+    assert not segment(disc, Recipe())[0].has_ignored
 
 
 def test_phases_are_merged_named_and_ignored():

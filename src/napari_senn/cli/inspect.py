@@ -13,7 +13,7 @@ from ..io.writer import saving_notes
 from ..microstructure import Microstructure, describe_shape
 from ..microstructure.datatype import phase_counts
 from ..specimen.reading import read_job
-from .reading import VoxelSize, margins_option, voxel_size_option
+from .reading import VoxelSize, margins_option, uses_outline, voxel_size_option
 from .terminal import PATH, overwrite_option, print_notes, run_with_progress
 
 
@@ -49,7 +49,13 @@ def command(
     if output is not None:
         check_destination(output, overwrite=overwrite)
     job = read_job(
-        [file], voxel_size, variable, not keep_strays, layout=layout, keep_margins=keep_margins
+        [file],
+        voxel_size,
+        variable,
+        not keep_strays,
+        layout=layout,
+        keep_margins=keep_margins,
+        use_outline=uses_outline(),
     )
     (image,) = run_with_progress(job)
     print_notes(image.notes)

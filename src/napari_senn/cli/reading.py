@@ -7,9 +7,11 @@ import click
 
 from ..microstructure import Microstructure
 from ..specimen import read_together
-from .terminal import print_notes
+from .terminal import combined, print_notes
 
 VoxelSize = tuple[float, ...] | None
+
+_USE_OUTLINE = "napari_senn.use_outline"
 
 
 def _parse_voxel_size(_context: click.Context, _option: object, text: str | None) -> VoxelSize:
@@ -31,10 +33,29 @@ voxel_size_option = click.option(
 )
 
 
-margins_option = click.option(
-    "--keep-margins",
-    is_flag=True,
-    help="Count margins, data bars and scale bars as material.",
+def _note_use_outline(context: click.Context, _option: object, is_given: bool) -> None:
+    context.meta[_USE_OUTLINE] = is_given
+
+
+def uses_outline() -> bool:
+    """Return whether the running command was given --use-outline."""
+    context = click.get_current_context(silent=True)
+    return context is not None and context.meta.get(_USE_OUTLINE, False)
+
+
+margins_option = combined(
+    click.option(
+        "--keep-margins",
+        is_flag=True,
+        help="Count margins, bars and what lies outside the specimen's outline as material.",
+    ),
+    click.option(
+        "--use-outline",
+        is_flag=True,
+        expose_value=False,
+        callback=_note_use_outline,
+        help="Also leave out a plain area at the edge that a note says is in doubt.",
+    ),
 )
 
 
@@ -47,7 +68,9 @@ def read_images(
     paths: Sequence[Path], voxel_size: VoxelSize, keep_margins: bool
 ) -> list[Microstructure]:
     """Read images of one material, so that a phase has the same label value in all of them."""
-    images = read_together(paths, voxel_size=voxel_size, keep_margins=keep_margins)
+    images = read_together(
+        paths, voxel_size=voxel_size, keep_margins=keep_margins, use_outline=uses_outline()
+    )
     for path, image in zip(paths, images, strict=True):
         print_notes(f"{path.name}: {note}" for note in image.notes)
     return images

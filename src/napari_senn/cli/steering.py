@@ -12,7 +12,7 @@ from ..microstructure import IGNORED, Microstructure
 from ..model.planes import PRINCIPAL
 from ..sampling.through import PlacedSections, read_positions
 from ..specimen import read
-from .reading import margins_option
+from .reading import margins_option, uses_outline
 from .terminal import PATH, combined, print_notes
 
 _FRACTION = re.compile(r"(-?\d+)=([^:]+)(?::([^:]+))?")
@@ -101,7 +101,8 @@ def placed_sections(
     placed = []
     for plane, positions, path in through:
         # A masked strip along an edge must not be taken for a margin, and cut off.
-        image = read(path, keep_margins=keep_margins or masked is not None)
+        keeps = keep_margins or (masked is not None and not uses_outline())
+        image = read(path, keep_margins=keeps, use_outline=uses_outline())
         print_notes(f"{path.name}: {note}" for note in image.notes)
         indices, step = read_positions(positions)
         placed.append(PlacedSections.at(plane, indices, _without(image, masked), path.name, step))

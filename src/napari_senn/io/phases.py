@@ -37,6 +37,7 @@ class Reading:
     voxel_size: tuple[float, ...] | None
     periodic: bool
     notes: tuple[str, ...]
+    corner: tuple[int, int] = (0, 0)  # see Microstructure.corner
 
 
 def reading_job(
@@ -44,10 +45,10 @@ def reading_job(
 ) -> Job[Reading]:
     """Find the phases. Raises :class:`UnsegmentedError` if the picture has none.
 
-    The pixels of each section that are ``ignored`` belong to no phase.
+    The pixels that are ``ignored``, a mask that broadcasts to the picture, belong to no phase.
     """
     if (saved := _saved_reading(picture)) is not None:
-        return saved
+        return saved if ignored is None else masked(saved, ignored)
     shades = shades_of(picture, ignored)
     notes = [*picture.notes, *shades.notes]
     if merge_strays and not picture.lossy:
@@ -80,9 +81,8 @@ def microstructures(readings: list[Reading]) -> list[Microstructure]:
             lookup = np.full(IGNORED + 1, IGNORED, np.uint8)
             lookup[: len(table)] = [phases.index(phase) for phase in table]
             indices = lookup[indices]
-        images.append(
-            Microstructure(indices, phases, reading.voxel_size, reading.periodic, reading.notes)
-        )
+        facts = reading.voxel_size, reading.periodic, reading.notes, reading.corner
+        images.append(Microstructure(indices, phases, *facts))
     return images
 
 
@@ -101,6 +101,20 @@ def known_reading(
         indices = np.array(lookup, np.uint8)[indices]
     levels = Levels(np.array([phase.value for phase in phases]), saved=phases)
     return Reading(indices, levels, picture.voxel_size, periodic, picture.notes)
+
+
+def masked(reading: Reading, ignored: NDArray[np.bool_]) -> Reading:
+    """Return a reading of known phases without these pixels, or any phase that only they had."""
+    phases, indices = reading.levels.saved, np.where(ignored, np.uint8(IGNORED), reading.indices)
+    assert phases is not None
+    before, after = (phase_counts(each, len(phases)) for each in (reading.indices, indices))
+    if not after.any():
+        raise InputError("The outline holds none of the image. Draw it again.")
+    kept = np.flatnonzero((after > 0) | (before == 0))
+    lookup = np.full(IGNORED + 1, IGNORED, np.uint8)
+    lookup[kept] = range(len(kept))
+    levels = Levels(np.array([phases[n].value for n in kept]), saved=tuple(phases[n] for n in kept))
+    return replace(reading, indices=lookup[indices], levels=levels, periodic=False)
 
 
 def _saved_reading(picture: Picture) -> Reading | None:

@@ -47,6 +47,8 @@ class Microstructure:
         Whether opposite faces join up, as in a periodic reconstruction.
     notes : tuple of str
         What the user should know about how the image was read or made.
+    corner : tuple of int
+        The row and column of its file at which it begins, if margins were cropped off.
 
     Examples
     --------
@@ -61,6 +63,7 @@ class Microstructure:
     voxel_size: tuple[float, ...] | None = None
     periodic: bool = False
     notes: tuple[str, ...] = ()
+    corner: tuple[int, int] = (0, 0)
 
     @classmethod
     def from_labels(

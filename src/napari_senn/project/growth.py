@@ -81,7 +81,11 @@ def sections_reader(project: Project) -> Callable[[], tuple[PlacedSections, ...]
     positions = [read_positions(project.choices.box.through[plane][1]) for plane in images]
 
     def read() -> tuple[PlacedSections, ...]:
-        sections = project.read(list(images.values())) if images else []
+        found = project.read(list(images.values())) if images else []
+        sections = [
+            replace(section, corner=_corner_of(project, image))
+            for image, section in zip(images.values(), found, strict=True)
+        ]
         return tuple(
             replace(PlacedSections.at(plane, at, section, image.name, step), is_cropped=True)
             for (plane, image), section, (at, step) in zip(
@@ -92,12 +96,26 @@ def sections_reader(project: Project) -> Callable[[], tuple[PlacedSections, ...]
     return read
 
 
+def _corner_of(project: Project, image: Image) -> tuple[int, int]:
+    """Return where an image's phases begin in its file, or in the crop that the user drew."""
+    trim, how = image.chosen_trim, image.segmentation
+    if how is None:
+        return (trim.crop.top, trim.crop.left) if trim and trim.crop else (0, 0)
+    if how.recipe.region.crop:
+        return 0, 0
+    source = project.images.get(how.source)
+    top, left = _corner_of(project, source) if source and source.segmentation else (0, 0)
+    return top + how.corner[0], left + how.corner[1]
+
+
 def box_holding(project: Project, shape: Sequence[int]) -> tuple[int, ...]:
     """The box, widened to hold the whole of each section that it is to contain."""
     trained, holding = project.shown(Trained), list(shape)
     for plane, image in images_through(project).items():
         binning = trained.model.settings.binning if trained and not image.model else 1
-        for axis, length in zip(axes_of(plane), image.shape[-2:], strict=True):
+        corner = _corner_of(project, image) if image.segmentation else (0, 0)
+        for axis, start, side in zip(axes_of(plane), corner, image.shape[-2:], strict=True):
+            length = start + side
             holding[axis] = max(holding[axis], -(-length // binning))
     return tuple(holding)
 

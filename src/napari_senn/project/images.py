@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.phases import Reading, known_reading, microstructures
+from ..io.phases import Reading, known_reading, masked, microstructures
 from ..io.picture import Picture
 from ..io.shades import few_values
 from ..microstructure import MAX_PHASES, InputError, Microstructure, Phase, finish
@@ -15,6 +15,7 @@ from ..microstructure.datatype import COLOURS
 from ..microstructure.errors import naming
 from ..segmentation.classifier import Examples
 from ..segmentation.recipe import Recipe
+from ..specimen.outline import Outline
 from ..specimen.reading import trimmed_reading_job
 from ..specimen.trim import Trim, find_trim
 
@@ -60,6 +61,7 @@ class Image:
     # What is not specimen, with the revision in which that was found.
     found_trim: tuple[int, Trim] | None = None
     keeps_margins: bool = False
+    own_outline: Outline | None = None  # one that the user drew or accepted, for the found one
 
     # How the user wants it segmented. The examples are what the strokes have taught so far.
     recipe: Recipe | None = None
@@ -91,11 +93,16 @@ class Image:
 
     @property
     def trim(self) -> Trim | None:
-        """None if it has not been looked for. Every pixel of a layer of labels is meant."""
+        """What was found not to be specimen, or None before the search. Labels lose nothing."""
         if self.is_labels or self.phases is not None:
             return Trim()
         revision, trim = self.found_trim or (None, None)
         return trim if revision == self.revision else None
+
+    @property
+    def chosen_trim(self) -> Trim | None:
+        """The trim as the user has changed it, or None before the search."""
+        return None if (trim := self.trim) is None else self._as_chosen(trim)
 
     @property
     def fingerprint(self) -> int:
@@ -107,12 +114,19 @@ class Image:
         return replace(picture, voxel_size=self.voxel_size, lossy=picture.lossy or self.lossy)
 
     def trim_in_use(self, picture: Picture) -> Trim:
-        """What is left out of the image's ``picture``. The first call may be slow."""
+        """Return what is left out of the image's ``picture``. The first call may be slow."""
         revision = self.revision
         if (trim := self.trim) is None:
             trim = find_trim(picture)
             self.found_trim = revision, trim
-        return trim.undone() if self.keeps_margins else trim
+        return self._as_chosen(trim)
+
+    def _as_chosen(self, trim: Trim) -> Trim:
+        if self.keeps_margins:
+            return trim.undone()
+        if (own := self.own_outline) is None or not own.fits(self.shape):
+            return trim
+        return trim.with_outline(own, self.shape, "drawn" if own.corners else "accepted")
 
     def note_phases(self, found: Microstructure, revision: int) -> None:
         values = [phase.value for phase in found.phases]
@@ -135,15 +149,16 @@ def reading_of(image: Image, picture: Picture | None = None) -> Reading:
     """Pass the image's ``picture`` if it has been loaded already."""
     with naming(image.name):
         picture = picture or image.picture()
+        trim = image.trim_in_use(picture)
         if image.phases is not None:
-            if (reading := _numbered_reading(picture, image.phases, image.periodic)) is not None:
-                return reading
+            noted = picture.noting(*trim.notes)
+            if (reading := _numbered_reading(noted, image.phases, image.periodic)) is not None:
+                return masked(reading, ~trim.used(picture.shape)) if trim else reading
             if image.is_labels:
                 raise InputError(
                     f"With the labels painted on it, the layer has more than {MAX_PHASES} phases. "
                     "Paint over the extra ones."
                 )
-        trim = image.trim_in_use(picture)
         return finish(trimmed_reading_job(picture, trim, merge_strays=not image.is_labels))
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ..io.phases import microstructures
 from ..microstructure import InputError, Job, Microstructure, Progress
 from ..microstructure.errors import naming
-from ..specimen.trim import Trim
+from ..microstructure.notes import without_kind
+from ..specimen.trim import KINDS, Trim
 from .images import Image, reading_of
 from .state import Project
 from .work import Work
@@ -33,7 +34,8 @@ def note_inspections(project: Project, inspections: Sequence[Inspection]) -> Non
     for each in inspections:
         image = each.image
         if each.revision == image.revision:
-            image.notes = tuple(dict.fromkeys((*image.notes, *each.notes)))
+            older = without_kind(image.notes, *KINDS)  # the trim may have changed
+            image.notes = tuple(dict.fromkeys((*older, *each.notes)))
             image.reading_notes = each.notes
         if isinstance(each.found, str):
             image.note_problem(each.found, each.revision)

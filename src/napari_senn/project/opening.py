@@ -86,7 +86,7 @@ def _reading_job(path: Path) -> Job[Reading | Picture]:
         picture = yield from portion(load_job(path), 0, 0.5)
         declared = declared_trim(picture)
         picture = declared.cropped(picture).noting(*declared.account)
-        if trim := find_trim(picture):
+        if (trim := find_trim(picture)) or trim.doubtful is not None:
             return _shown_whole(picture).noting(*trim.notes)
         try:
             return (yield from portion(trimmed_reading_job(picture, trim), 0.5, 1))
@@ -97,7 +97,7 @@ def _reading_job(path: Path) -> Job[Reading | Picture]:
 
 
 def _shown_whole(picture: Picture) -> Picture:
-    """Its layer keeps every pixel, so that the user can take back what is left out."""
+    """Return the picture for a layer that keeps every pixel, so that the trim can be changed."""
     if picture.palette is None:
         return picture
     return replace(picture, pixels=picture.palette[picture.pixels], coloured=True, palette=None)

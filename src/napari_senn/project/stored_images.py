@@ -13,11 +13,10 @@ from ..microstructure.notes import restore_notes, store_notes
 from ..properties import Material
 from ..segmentation.classifier import Examples
 from ..segmentation.recipe import Denoising, Method, PhaseEdit, Recipe, Region
-from ..specimen.ink import Box
-from ..specimen.trim import Trim
 from .archive import Archive
 from .images import Image, Segmentation
 from .phases import PhaseSetup
+from .stored_trims import restore_outline, restore_trim, store_outline, store_trim, upgrade_trim
 
 Entry = dict[str, Any]
 
@@ -39,7 +38,8 @@ def store_image(image: Image, archive: Archive) -> Entry:
         "voxel_size": image.voxel_size,
         "position": image.position,
         "notes": store_notes(image.notes),
-        "trim": None if image.trim is None else asdict(image.trim),
+        "trim": None if image.trim is None else store_trim(image.trim, image.shape, archive),
+        "own_outline": store_outline(image.own_outline, image.shape, archive),
         "keeps_margins": image.keeps_margins,
         "segmentation": how and asdict(how) | {"recipe": _store_recipe(how.recipe)},
         "recipe": image.recipe and _store_recipe(image.recipe),
@@ -64,8 +64,8 @@ def restore_image(entry: Entry, archive: Archive) -> Image:
     if how := entry["segmentation"]:
         recipe, corner = _restore_recipe(how["recipe"]), tuple(how["corner"])
         how = Segmentation(how["source"], recipe, how["fingerprint"], corner, how["account"])
-    trim = _restore_trim(entry["trim"], picture.shape) if "trim" in entry else Trim()
-    return Image(
+    trim = restore_trim(entry.get("trim", {}), picture.shape, archive)
+    image = Image(
         **{name: entry[name] for name in _AS_THEY_ARE},
         shape=picture.shape,
         read=lambda: picture,
@@ -75,6 +75,7 @@ def restore_image(entry: Entry, archive: Archive) -> Image:
         notes=restore_notes(entry["notes"]),
         found_trim=None if trim is None else (entry["revision"], trim),
         keeps_margins=bool(entry.get("keeps_margins")),
+        own_outline=restore_outline(entry.get("own_outline"), picture.shape, archive),
         segmentation=how,
         recipe=entry["recipe"] and _restore_recipe(entry["recipe"]),
         strokes=entry["strokes"] and archive.array(entry["strokes"]),
@@ -85,6 +86,10 @@ def restore_image(entry: Entry, archive: Archive) -> Image:
             for each in entry["examples"]
         ],
     )
+    if "own_outline" not in entry:
+        region = (entry["recipe"] or {}).get("region", {})
+        upgrade_trim(image, picture, masks_surround=region.get("mask_surround", True))
+    return image
 
 
 def store_phases(phases: Iterable[Phase]) -> list[Entry]:
@@ -115,25 +120,16 @@ def restore_setup(entry: Entry) -> PhaseSetup:
     )
 
 
-def _restore_trim(entry: Entry | None, shape: tuple[int, ...]) -> Trim | None:
-    if entry is None:
-        return None
-    crop = entry["crop"] and Box(*map(int, entry["crop"]))
-    if crop and (crop.within(Box.whole(shape[-2:])) != crop or min(crop.height, crop.width) < 1):
-        raise ValueError("a crop lies outside its image")
-    ignored = tuple(Box(*map(int, box)) for box in entry["ignored"])
-    return Trim(crop, ignored, tuple(entry["account"]), tuple(entry["cautions"]))
-
-
 def _store_recipe(recipe: Recipe) -> Entry:
     return asdict(recipe) | {"method": recipe.method.name, "denoising": recipe.denoising.name}
 
 
 def _restore_recipe(entry: Entry) -> Recipe:
+    region = {name: part for name, part in entry["region"].items() if name != "mask_surround"}
     parts = {
         "method": Method[entry["method"]],
         "denoising": Denoising[entry["denoising"]],
-        "region": Region(**with_tuples(entry["region"])),
+        "region": Region(**with_tuples(region)),
         "thresholds": with_tuples(entry["thresholds"]),
         "edits": tuple(PhaseEdit(**edit) for edit in entry["edits"]),
     }

@@ -1,26 +1,67 @@
-"""The user's say in whether margins, data bars and scale bars are left out."""
+"""The user's say in what is left out: margins, bars and whatever lies outside the outline."""
 
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
 
+from ..microstructure import InputError
+from ..microstructure.notes import without_kind
+from ..specimen.outline import Outline, Polygon
+from ..specimen.trim import KINDS
 from .images import Image
 from .state import Project
 
 
 def trimmable_sources(project: Project) -> list[Image]:
-    return [image for image in project.source_images if image.trim]
+    """Return the sources that lose something, or might, unless the whole image is kept."""
+    return [
+        image
+        for image in project.source_images
+        if image.own_outline or image.trim or (image.trim is not None and image.trim.doubtful)
+    ]
+
+
+def doubtful_sources(project: Project) -> list[Image]:
+    """Return the sources with an outline that the user has neither accepted nor refused."""
+    trims = ((image, image.chosen_trim) for image in project.source_images)
+    return [image for image, trim in trims if trim is not None and trim.doubtful]
 
 
 def keep_margins(project: Project, keeps: bool) -> None:
-    """The sources are read anew. What was said of their phases still holds for each label value."""
+    """Count every pixel of the sources as material, or go back to leaving some out."""
+    images = [image for image in trimmable_sources(project) if image.keeps_margins != keeps]
+    for image in images:
+        image.keeps_margins = keeps
+    _read_anew(project, images)
+
+
+def use_doubtful_outlines(project: Project) -> None:
+    """Apply each source's outline that is in doubt."""
+    images = doubtful_sources(project)
+    for image in images:
+        assert image.trim is not None
+        image.own_outline = image.trim.doubtful
+    _read_anew(project, images)
+
+
+def draw_outline(project: Project, image: Image, polygons: Sequence[Polygon]) -> None:
+    """Give an image the user's outline. With no polygons, go back to the one that was found."""
+    outline = Outline.drawn(polygons, image.shape) if polygons else None
+    if outline is not None and not outline.inside.any():
+        raise InputError("The outline holds none of the image. Draw it round the specimen.")
+    if outline != image.own_outline or image.keeps_margins:
+        image.own_outline, image.keeps_margins = outline, False
+        _read_anew(project, [image])
+
+
+def _read_anew(project: Project, images: Sequence[Image]) -> None:
+    """Put the images' later steps out of date. What was said of each label value still holds."""
     setups: dict[str, str] = {}
-    for image in trimmable_sources(project):
-        if image.keeps_margins == keeps or (trim := image.trim) is None:
-            continue
-        stale = {*trim.notes, *image.reading_notes}
-        image.notes = tuple(note for note in image.notes if note not in stale)
-        image.keeps_margins, image.revision = keeps, image.revision + 1
-        image.found_trim = image.revision, trim
+    for image in images:
+        trim, kept = image.trim, without_kind(image.notes, *KINDS)
+        image.notes = tuple(note for note in kept if note not in image.reading_notes)
+        image.revision += 1
+        image.found_trim = None if trim is None else (image.revision, trim)
         if image.setup not in setups:
             old = project.setups[image.setup]
             setups[image.setup] = project.add_setup(replace(deepcopy(old), found=()))

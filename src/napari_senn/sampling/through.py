@@ -95,7 +95,7 @@ def as_placed(placements: Iterable[Placement]) -> tuple[PlacedSections, ...]:
 def known_voxels(model: Model, shape: Sequence[int], through: Sequence[PlacedSections]) -> Volume:
     """The box, with ``IGNORED`` wherever no section gives the phase.
 
-    Every section starts at the box's first row and column.
+    The first row and column of every section's file lie at the box's first row and column.
     """
     known = np.full(shape, IGNORED, np.uint8)
     for number, placed in enumerate(through):
@@ -153,8 +153,10 @@ def _as_voxels(model: Model, placed: PlacedSections) -> Volume:
                 f"The pixels of {placed.name} are {image.voxel_size[-1]:.4g} µm wide, and the "
                 f"volume's voxels {voxel[1]:.4g} µm. Use sections of the training magnification."
             )
-    stack = image.indices.reshape(-1, *image.shape[-2:])[:, ::step, ::step]
-    return _phase_lookup(model, placed)[stack]
+    top, left = image.corner  # what was cropped off before the section is filled in
+    stack = image.indices.reshape(-1, *image.shape[-2:])
+    stack = np.pad(stack, ((0, 0), (top, 0), (left, 0)), constant_values=IGNORED)
+    return _phase_lookup(model, placed)[stack[:, ::step, ::step]]
 
 
 def _phase_lookup(model: Model, placed: PlacedSections) -> Volume:

@@ -14,7 +14,7 @@ from ..specimen.ink import Box
 from ..specimen.trim import Trim
 from .classifier import Examples, examples_job
 from .recipe import Denoising, Recipe, Region
-from .section import Section, blank_surround
+from .section import Section
 from .thresholds import GreyHistogram
 
 Strokes = Mapping[int, NDArray[np.uint8]]  # by section
@@ -83,7 +83,10 @@ class Micrograph:
         return found
 
     def _mask(self, region: Region) -> NDArray[np.bool_]:
-        used = self.trim.mask(self.section_shape)
+        """Return the pixels of the window that are used in any section."""
+        used = np.logical_or.reduce(
+            self.trim.used(self.picture.shape).reshape(-1, *self.section_shape)
+        )
         used[region.window(used.shape)] &= region.mask(used.shape)
         used = used[self.window(region)]
         if not used.any():
@@ -94,15 +97,9 @@ class Micrograph:
         used = self.mask(region)
         require_memory(80 * used.size * (3 if self.picture.coloured else 1), "Segmenting")
         pixels = self.picture.pixels[number] if self.is_stack else self.picture.pixels
-        window, trimmed = self.window(region), self.trim.window(self.section_shape).slices
-        surround = np.zeros(self.section_shape, bool)
-        if region.mask_surround and (found := blank_surround(pixels[trimmed])) is not None:
-            surround[trimmed] = found
-        if not surround[window].any():
-            return Section.prepare(pixels[window], used, even_shading)
-        section = Section.prepare(pixels[window], used & ~surround[window], even_shading)
-        section.remarks.append("The blank surround is masked out.")
-        return section
+        window = self.window(region)
+        used = used & self.trim.mask(self.section_shape, number)[window]
+        return Section.prepare(pixels[window], used, even_shading)
 
     def _histogram(self, region: Region, even_shading: bool, denoising: Denoising) -> GreyHistogram:
         places = (np.arange(_HISTOGRAM_SECTIONS) + 0.5) / _HISTOGRAM_SECTIONS

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from skimage.draw import polygon2mask
 
 from ..microstructure import InputError
-
-Outline = tuple[tuple[float, float], ...]  # a polygon's (y, x) corners, in pixels
+from ..specimen.outline import Polygon
 
 
 class Method(Enum):
@@ -30,10 +29,9 @@ class Denoising(Enum):
 class Region:
     """The part of each section to use. Pixels outside ``specimen`` or in ``ignore`` are masked."""
 
-    crop: Outline = ()
-    specimen: tuple[Outline, ...] = ()
-    ignore: tuple[Outline, ...] = ()
-    mask_surround: bool = True  # of a micrograph, if it has a blank one
+    crop: Polygon = ()
+    specimen: tuple[Polygon, ...] = ()
+    ignore: tuple[Polygon, ...] = ()
 
     def window(self, shape: tuple[int, ...]) -> tuple[slice, slice]:
         """The rows and columns whose centres the crop's bounding box holds."""

@@ -15,24 +15,6 @@ from .shading import Grey, evened
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
-def blank_surround(pixels: NDArray[Any]) -> NDArray[np.bool_] | None:
-    """The area of exactly one value round a single, roughly convex specimen, if there is one."""
-    channels = np.atleast_3d(pixels)
-    if np.any(channels[[0, -1, -1], [-1, 0, -1]] != channels[0, 0]):
-        return None
-    areas, _ = ndimage.label(np.all(channels == channels[0, 0], axis=-1))
-    surround = np.isin(areas, areas[[0, 0, -1, -1], [0, -1, 0, -1]])
-    inside = ~surround
-    # A black pore network also reaches the corners, but it runs between the solid parts.
-    spanned = [
-        np.maximum.accumulate(inside, axis)
-        & np.flip(np.maximum.accumulate(np.flip(inside, axis), axis), axis)
-        for axis in (0, 1)
-    ]
-    is_compact = np.count_nonzero(np.logical_or(*spanned) & surround) < 0.1 * surround.sum()
-    return surround if is_compact and 0.02 < surround.mean() < 0.9 else None
-
-
 @dataclass(eq=False)
 class Section:
     """Channels ordered (y, x, channel), with what has been computed from them so far."""

@@ -61,9 +61,10 @@ def _height_on(background: Colour, strip: View, view: View) -> int:
     first = len(strip)
     for start, stop in reversed(bands):
         band = strokes[start:stop]
-        if start == 0 or covers[start:stop].mean() > 0.6:
+        # Lettering has room below it, while the frame cuts through the material's features.
+        if start == 0 or stop == len(strip) or covers[start:stop].mean() > 0.6:
             break
-        if words(band) or (stop < len(strip) and _is_ruler(band)):
+        if words(band) or _is_ruler(band):
             first = start
         elif _drawn_share(band) < 0.7:
             break

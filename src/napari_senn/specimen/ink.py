@@ -31,7 +31,7 @@ class Box(NamedTuple):
         return cls(0, shape[0], 0, shape[1])
 
     @classmethod
-    def round(cls, boxes: list[Self]) -> Self:
+    def enclosing(cls, boxes: list[Self]) -> Self:
         tops, bottoms, lefts, rights = zip(*boxes, strict=True)
         return cls(min(tops), max(bottoms), min(lefts), max(rights))
 

@@ -56,7 +56,7 @@ def words(ink: Ink) -> list[Box]:
     joined = (offset <= 0.5 + 0.07 * taller) & (gap >= -1) & (gap <= 1.6 * taller)
     count, groups = connected_components(joined & (np.minimum.outer(height, height) > taller / 2))
     lines = [[found[n] for n in np.flatnonzero(groups == group)] for group in range(count)]
-    return [Box.round([glyph.box for glyph in line]) for line in lines if _is_word(line)]
+    return [Box.enclosing([glyph.box for glyph in line]) for line in lines if _is_word(line)]
 
 
 def _is_word(line: list[Glyph]) -> bool:

@@ -144,7 +144,7 @@ def _with_blank_rim(ink: Ink, box: Box) -> Box:
     for start, stop in ((0, 1), (2, 3)):
         ends, middle = list(box), round(axes[start] + axes[stop])
         ends[start], ends[stop] = middle - box[stop], middle - box[start]
-        both = Box.round([box, Box(*ends)])
+        both = Box.enclosing([box, Box(*ends)])
         growth = both.height + both.width - box.height - box.width
         fits = both[start] > axes[start] - 1 and 1 < growth < 0.25 * (box[stop] - box[start])
         sides = from_each_side(ink[box.slices])

@@ -8,7 +8,7 @@ from ..io.atomic import AnyPath
 from ..io.files import load_job
 from ..io.phases import Reading, microstructures, reading_job
 from ..io.picture import Picture
-from ..microstructure import Job, Microstructure, finish, portion
+from ..microstructure import InputError, Job, Microstructure, finish, portion
 from ..microstructure.datatype import checked_voxel_size
 from ..microstructure.errors import naming
 from ..microstructure.notes import without_kind
@@ -25,6 +25,7 @@ def read(
     layout: str | None = None,
     merge_strays: bool = True,
     keep_margins: bool = False,
+    use_outline: bool = False,
 ) -> Microstructure:
     """Read a segmented section or volume.
 
@@ -47,7 +48,10 @@ def read(
     merge_strays : bool, default True
         If False, an image with up to 8 values keeps every one as a phase, however scattered.
     keep_margins : bool, default False
-        If True, margins, axes, data bars and scale bars count as material.
+        If True, margins, axes, data bars, scale bars and whatever lies outside the specimen's
+        outline count as material.
+    use_outline : bool, default False
+        If True, an outline that is in doubt is applied too. By default, a note asks about it.
 
     Returns
     -------
@@ -68,20 +72,23 @@ def read(
     >>> [phase.value for phase in section.phases], section.length_unit
     ([0, 1, 2], 'µm')
     """
-    job = read_job(
-        [path], voxel_size, variable, merge_strays, layout=layout, keep_margins=keep_margins
-    )
+    margins = {"keep_margins": keep_margins, "use_outline": use_outline}
+    job = read_job([path], voxel_size, variable, merge_strays, layout=layout, **margins)
     return finish(job)[0]
 
 
 def read_together(
-    paths: Sequence[AnyPath], *, voxel_size: VoxelSize = None, keep_margins: bool = False
+    paths: Sequence[AnyPath],
+    *,
+    voxel_size: VoxelSize = None,
+    keep_margins: bool = False,
+    use_outline: bool = False,
 ) -> list[Microstructure]:
     """Read images of one material, so that a phase has the same label value in all of them.
 
     Each image lists only the phases that it holds.
     """
-    return finish(read_job(paths, voxel_size, keep_margins=keep_margins))
+    return finish(read_job(paths, voxel_size, keep_margins=keep_margins, use_outline=use_outline))
 
 
 def read_job(
@@ -92,7 +99,14 @@ def read_job(
     *,
     layout: str | None = None,
     keep_margins: bool = False,
+    use_outline: bool = False,
 ) -> Job[list[Microstructure]]:
+    """Return the job that reads files as :func:`read_together` does."""
+    if keep_margins and use_outline:
+        raise InputError(
+            "The whole image cannot be kept and an outline be used. Give --keep-margins or "
+            "--use-outline, not both."
+        )
     readings = []
     for number, path in enumerate(map(Path, paths)):
         start, middle, stop = ((number + part) / len(paths) for part in (0, 0.5, 1))
@@ -103,6 +117,8 @@ def read_job(
                 sides = checked_voxel_size(voxel_size, len(picture.shape))
                 picture = replace(picture, voxel_size=sides, notes=notes)
             trim = Trim() if keep_margins else find_trim(picture)
+            if use_outline and trim.doubtful is not None:
+                trim = trim.with_outline(trim.doubtful, picture.shape, "accepted")
             job = trimmed_reading_job(picture, trim, merge_strays=merge_strays)
             readings.append((yield from portion(job, middle, stop)))
     return microstructures(readings) if readings else []
@@ -110,6 +126,11 @@ def read_job(
 
 def trimmed_reading_job(picture: Picture, trim: Trim, *, merge_strays: bool = True) -> Job[Reading]:
     """Return the job that finds the phases in the part of a picture that the trim leaves."""
-    ignored = ~trim.mask(picture.shape)[trim.window(picture.shape).slices] if trim.ignored else None
+    window, ignored = trim.window(picture.shape), None
+    if trim.ignored or trim.outline is not None:
+        ignored = ~trim.used(picture.shape)[..., *window.slices]
+        if ignored.all():
+            raise InputError("The outline holds none of the image. Draw it again.")
     specimen = trim.cropped(picture).noting(*trim.notes)
-    return reading_job(specimen, ignored, merge_strays=merge_strays)
+    reading = yield from reading_job(specimen, ignored, merge_strays=merge_strays)
+    return replace(reading, corner=(window.top, window.left))

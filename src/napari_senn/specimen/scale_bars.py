@@ -125,7 +125,7 @@ def _is_scale_bar(bar: Edge, inks: list[Ink], edges: list[Edge], is_exact: bool)
     lead = bar.exposed / max([*rivals, _SHORTEST * 3 // 4]) * (min(ink.shape) >= _SMALLEST_FIELD)
     is_clean = bar.exposed > 0.9 * box.width
     if label := _label_of(inks, box):
-        both = Box.round([box, *label]).padded(2, 2, ink.shape)
+        both = Box.enclosing([box, *label]).padded(2, 2, ink.shape)
         is_set_apart = (
             np.mean([lines[0].mean() for lines in from_each_side(ink[both.slices])]) < 0.03
         )
@@ -133,13 +133,28 @@ def _is_scale_bar(bar: Edge, inks: list[Ink], edges: list[Edge], is_exact: bool)
             return True
     if box.height < 2 or box.left == 0 or box.right == ink.shape[1]:
         return False
+    if not is_exact and any(_is_twin(edge, box, ink) for edge in edges):
+        return False
     if ink[near.slices].sum() > 0.9 * ink.sum():  # nothing else has its colour
         return bar.exposed > 0.6 * box.width
     if is_exact:
         return is_clean
     if lead < (2 if is_clean else 3) or box.width < 2 * _SHORTEST:
         return False
-    return len(pieces(ink)[1]) + len(pieces(~ink)[1]) >= _FEWEST_FEATURES
+    boxes = pieces(ink)[1]
+    # A fibre that lies in the plane is as thick as those that are cut across.
+    alike = np.mean([0.6 * box.height <= each.height <= 1.7 * box.height for each in boxes])
+    return bool(alike < 0.5) and len(boxes) + len(pieces(~ink)[1]) >= _FEWEST_FEATURES
+
+
+def _is_twin(edge: Edge, bar: Box, ink: Ink) -> bool:
+    """Return whether an edge is the top of another bar as thick as this one, as a fibre has."""
+    run = edge.box
+    if bar.top - bar.height <= run.top <= bar.bottom or edge.exposed < 0.4 * bar.width:
+        return False
+    below = ink[run.top : run.top + 2 * bar.height + 2, run.left : run.right]
+    thickness = np.median(np.logical_and.accumulate(below).sum(axis=0))
+    return bool(abs(thickness - bar.height) <= max(1, 0.3 * bar.height))
 
 
 def _is_vivid(colour: Colour) -> bool:
@@ -175,13 +190,15 @@ def _with_label(inks: list[Ink], bar: Box) -> Box:
     """Also take in the bar's end marks, and glyphs that the material has parted from a word."""
     shape = inks[0].shape
     near = _surroundings(bar, shape)
-    box = Box.round([bar, *_label_of(inks, bar)])
+    box = Box.enclosing([bar, *_label_of(inks, bar)])
     reach = box.padded(bar.width // 2, bar.width // 3, shape).within(near.inset(1, 1, 1, 1))
     for ink in inks:
         loose = [glyph.box.placed_in(near) for glyph in glyphs(ink[near.slices])]
         loose = [glyph for glyph in loose if glyph.within(reach) == glyph]
         if len(loose) <= _MOST_GLYPHS:
-            box = Box.round([box, *(glyph for glyph in loose if _gap(glyph, box) <= glyph.height)])
+            box = Box.enclosing(
+                [box, *(glyph for glyph in loose if _gap(glyph, box) <= glyph.height)]
+            )
     return box
 
 
@@ -206,7 +223,9 @@ def _merged(boxes: list[Box]) -> list[Box]:
     apart: list[Box] = []
     for box in boxes:
         touching = [other for other in apart if _gap(box, other) == 0]
-        apart = [other for other in apart if other not in touching] + [Box.round([box, *touching])]
+        apart = [other for other in apart if other not in touching] + [
+            Box.enclosing([box, *touching])
+        ]
     return apart
 
 

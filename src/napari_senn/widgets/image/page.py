@@ -3,6 +3,7 @@
 from magicgui.widgets import ComboBox
 
 from ...microstructure import describe_shape
+from ...microstructure.notes import worst_level
 from ...project import Image
 from ...samples.catalogue import MATERIALS
 from .. import files
@@ -44,7 +45,7 @@ class ImagePage(Page):
             lambda: files.ask_for_slices(bench),
         )
         self._opened = column(
-            self.chooser.controls, self.summary, self.notes, self.margins.keep, self.pixel_size
+            self.chooser.controls, self.summary, self.notes, self.margins.controls, self.pixel_size
         )
         self.add(self.welcome, self._opened)
         self._more = self.add_folded("More sections", self.chooser.expert_controls)
@@ -67,7 +68,8 @@ class ImagePage(Page):
         self._opened.setVisible(has_images)
         self._more.setVisible(self.chooser.has_expert_choices)
         self.summary.say("\n".join(map(self._describe, sources)))
-        self.notes.say("\n\n".join(dict.fromkeys(n for i in sources for n in i.notes)), "warning")
+        notes = dict.fromkeys(note for image in sources for note in image.notes)
+        self.notes.say("\n\n".join(notes), "warning" if worst_level(notes) else "plain")
 
     def _describe(self, source: Image) -> str:
         section = self.project.lineage(source)[-1]

@@ -63,7 +63,6 @@ class SegmentPage(Page):
         self.clean_up = self.add_folded(
             "Clean up",
             settings.regions.buttons,
-            settings.regions.mask_surround,
             form(settings.rim_width, settings.speck_size),
         )
         self.pin(self.advice, row(self.apply_button, self.save_button))

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from magicgui.widgets import CheckBox, PushButton
+from magicgui.widgets import PushButton
 from napari.layers import Layer
 from napari.viewer import Viewer
 from qtpy.QtCore import QObject, Signal
 
-from ...segmentation.recipe import Outline, Region
+from ...segmentation.recipe import Region
+from ...specimen.outline import Polygon
 from ..controls.forms import row
 from ..scene.overlays import Overlay
 
@@ -61,22 +62,14 @@ class RegionTools(QObject):
         self.buttons = row(
             self.crop_button, self.ignore_button, self.specimen_button, self.clear_button
         )
-        self.mask_surround = CheckBox(
-            text="Mask out a blank surround",
-            value=Region.mask_surround,
-            tooltip="Ignore a perfectly even area all round the specimen, such as the corners of "
-            "a CT slice.",
-        )
-        self.mask_surround.changed.connect(lambda: self.changed.emit())
 
     def region(self) -> Region:
-        crops = _outlines(self.crop)
-        masks = _outlines(self.specimen), _outlines(self.ignore)
-        return Region(crops[-1] if crops else (), *masks, self.mask_surround.value)
+        crops = polygons_in(self.crop)
+        masks = polygons_in(self.specimen), polygons_in(self.ignore)
+        return Region(crops[-1] if crops else (), *masks)
 
     def show_region(self, region: Region) -> None:
         self.clear()
-        self.mask_surround.value = region.mask_surround
         drawn = ((region.crop,) if region.crop else (), region.ignore, region.specimen)
         for overlay, outlines in zip(self.overlays, drawn, strict=True):
             if outlines:
@@ -95,7 +88,7 @@ class RegionTools(QObject):
             self._add_layer(overlay, ())
         overlay.bring_forward(mode)
 
-    def _add_layer(self, overlay: Overlay, outlines: tuple[Outline, ...]) -> None:
+    def _add_layer(self, overlay: Overlay, outlines: tuple[Polygon, ...]) -> None:
         colour = _COLOURS[self.overlays.index(overlay)]
         layer = overlay.viewer.add_shapes(ndim=2, **overlay.options(self._source(), 2))
         layer.current_edge_color, layer.current_face_color = colour, "transparent"
@@ -110,7 +103,8 @@ class RegionTools(QObject):
             self.changed.emit()
 
 
-def _outlines(overlay: Overlay) -> tuple[Outline, ...]:
+def polygons_in(overlay: Overlay) -> tuple[Polygon, ...]:
+    """Return the shapes that are drawn on an overlay, apart from lines."""
     if (layer := overlay.layer) is None:
         return ()
     outlines = []
