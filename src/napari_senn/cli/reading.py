@@ -33,14 +33,14 @@ voxel_size_option = click.option(
 )
 
 
-def _note_use_outline(context: click.Context, _option: object, is_given: bool) -> None:
-    context.meta[_USE_OUTLINE] = is_given
+def _note_use_outline(context: click.Context, _option: object, uses: bool | None) -> None:
+    context.meta[_USE_OUTLINE] = uses
 
 
-def uses_outline() -> bool:
-    """Return whether the running command was given --use-outline."""
+def uses_outline() -> bool | None:
+    """Return True if the running command was given --use-outline, and False for --no-outline."""
     context = click.get_current_context(silent=True)
-    return context is not None and context.meta.get(_USE_OUTLINE, False)
+    return None if context is None else context.meta.get(_USE_OUTLINE)
 
 
 margins_option = combined(
@@ -50,11 +50,11 @@ margins_option = combined(
         help="Count margins, bars and what lies outside the specimen's outline as material.",
     ),
     click.option(
-        "--use-outline",
-        is_flag=True,
+        "--use-outline/--no-outline",
+        default=None,
         expose_value=False,
         callback=_note_use_outline,
-        help="Also leave out a plain area at the edge that a note says is in doubt.",
+        help="Apply the specimen's outline even if it is in doubt, or do not apply it at all.",
     ),
 )
 

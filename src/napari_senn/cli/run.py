@@ -12,7 +12,7 @@ from ..properties import PROPERTIES
 from ..sampling.settings import QUALITIES, QUALITY_HELP
 from .lists import ManyValues, plane_options
 from .pore import pore_option
-from .reading import margins_option, voxel_size_option
+from .reading import margins_option, uses_outline, voxel_size_option
 from .reconstruct import connected_option
 from .steering import gradient_option
 from .terminal import PATH, output_option, run_with_progress, threads_option
@@ -69,6 +69,7 @@ def command(
     request = RunRequest(
         files={ANY: images, "xy": xy, "xz": xz, "yz": yz},
         properties=tuple(name for name in properties if name != "none") if properties else None,
+        use_outline=uses_outline(),
         **options,
     )
     run_and_tell(request, output, scheduler, threads)

@@ -17,7 +17,7 @@ from ..model.source import FROM_FILE, VOLUME, Source
 from ..model.summary import summary_of
 from ..model.training import training_job
 from ..segmentation.account import came_segmented
-from ..specimen.trim import record_in
+from ..specimen.trim import account_in
 from .lists import ManyValues, plane_options
 from .reading import VoxelSize, margins_option, read_image, read_images, voxel_size_option
 from .terminal import (
@@ -41,7 +41,7 @@ def _source(plane: str, path: Path, image: Microstructure, voxel_size: VoxelSize
         calibration = "The pixel size was given on the command line."
     elif image.voxel_size is not None:
         calibration = FROM_FILE
-    left_out = record_in(image.notes)[0]
+    left_out = account_in(image.notes)
     notes = tuple(as_note(note, "reading", Severity.INFO, "Image") for note in image.notes)
     name, account = path.absolute().name, came_segmented(left_out)
     return Source(name, plane, image.shape, account, calibration, notes=notes)

@@ -9,7 +9,7 @@ from ..microstructure import IGNORED, Microstructure, Phase
 from ..microstructure.notes import Note, Severity, as_note
 from ..model.source import Source, overlay_of, thumbnail_of
 from ..segmentation.account import came_segmented
-from ..specimen.trim import record_in
+from ..specimen.trim import account_in
 from .images import Image
 
 
@@ -28,7 +28,7 @@ def source_of(
         first.file_name or first.name,
         plane,
         first.shape,
-        " ".join(accounts) or came_segmented(record_in(first.notes)[0]),
+        " ".join(accounts) or came_segmented(account_in(first.notes)),
         first.calibration,
         thumbnail,
         overlay,

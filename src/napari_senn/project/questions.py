@@ -5,9 +5,11 @@ from enum import Enum
 
 from .state import Project
 from .steps import current_setup
+from .trimming import doubtful_sources
 
 
 class Topic(Enum):
+    OUTLINE = "outline"
     PIXEL_SIZE = "pixel size"
     PORE = "pore"
 
@@ -19,6 +21,13 @@ class Question:
     topic: Topic
     text: str
     assumption: str
+
+
+def outline_questions(project: Project) -> list[Question]:
+    """Return the question on an outline that is in doubt, which comes before segmenting."""
+    text = "Is what lies outside the orange outline part of the material?"
+    assumption = "An outline is in doubt, so what lies outside it counts as material."
+    return [Question(Topic.OUTLINE, text, assumption)] * bool(doubtful_sources(project))
 
 
 def open_questions(project: Project, *, will_train: bool) -> list[Question]:

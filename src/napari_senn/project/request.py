@@ -13,6 +13,7 @@ from ..properties import PROPERTIES
 from ..properties.materials import AnyMaterials, as_materials
 from ..sampling.settings import QUALITIES, ReconstructionSettings
 from ..segmentation.recipe import Recipe
+from ..specimen.reading import check_margins
 from ..study.plan import StudySettings
 from .choices import DESCRIPTORS_MEASURE, BoxChoices, StudyChoices, TrainChoices
 from .file import SUFFIX, loading_job
@@ -23,7 +24,7 @@ from .provenance import notes_on
 from .sources import left_edges, set_sources, take_as_sources
 from .state import Project
 from .steps import current_setup
-from .trimming import keep_margins
+from .trimming import answer_outlines, keep_margins
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,7 @@ class RunRequest:
     files: Mapping[str, Sequence[Path]]  # by plane, or under ANY
     voxel_size: float | Sequence[float] | None = None
     keep_margins: bool = False
+    use_outline: bool | None = None
     phases: int | None = None
     pore: tuple[int, ...] | None = None
     materials: AnyMaterials | None = None
@@ -48,6 +50,7 @@ class RunRequest:
 
     def __post_init__(self) -> None:
         """Refuse a wrong value now, and not after training."""
+        check_margins(self.keep_margins, self.use_outline)
         for name in self.properties or ():
             check_choice("property", name, PROPERTIES)
         if self.count is not None:
@@ -78,6 +81,8 @@ def project_job(request: RunRequest) -> Job[Project]:
     note_inspections(project, (yield from inspection_job(_unread(project))))
     if request.keep_margins:
         keep_margins(project, True)
+    answer_outlines(project, request.use_outline)
+    note_inspections(project, (yield from inspection_job(_unread(project))))
     for image in project.source_images:
         for note in notes_on(image):
             yield Progress("Reading the images", 1.0, note.reworded(f"{image.name}: {note}"))

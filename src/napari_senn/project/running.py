@@ -46,6 +46,7 @@ def run(
     yz: Paths = (),
     voxel_size: float | Sequence[float] | None = None,
     keep_margins: bool = False,
+    use_outline: bool | None = None,
     phases: int | None = None,
     pore: int | Collection[int] | None = None,
     materials: AnyMaterials | None = None,
@@ -82,6 +83,8 @@ def run(
         In µm, in place of the files': one number, or one for each axis.
     keep_margins : bool, default False
         If True, the whole of each image counts as material.
+    use_outline : bool, optional
+        As for ``read``.
     phases : int, optional
         The number of phases in a grey image. By default it follows from the histogram.
     pore : int or collection of int, optional
@@ -130,6 +133,7 @@ def run(
         files={plane: _as_paths(paths) for plane, paths in given.items()},
         voxel_size=voxel_size,
         keep_margins=keep_margins,
+        use_outline=use_outline,
         pore=None if pore is None else _as_tuple(pore),
         materials=materials,
         properties=None if properties is None else _as_tuple(properties),

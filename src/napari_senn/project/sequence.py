@@ -9,7 +9,7 @@ from ..model import Model
 from ..study.plan import StudyPlan
 from .describing import describing_work
 from .inspection import inspection_works
-from .questions import Question, open_questions
+from .questions import Question, open_questions, outline_questions
 from .reconstructing import reconstruction_works
 from .results import Grown, Measured, Solved, Studied, Trained
 from .segmenting import segmenting_works
@@ -40,6 +40,9 @@ def due_work(
     will_train = is_due(project, Trained.step) and bool(project.sources)
     if will_train:
         training_settings(project.choices.train)  # names a mistake before any long work
+        yield from inspection_works(project, project.source_images)
+        if questions := outline_questions(project):
+            yield questions
         yield from segmenting_works(project, in_colour=True)
     if questions := open_questions(project, will_train=will_train):
         yield questions

@@ -35,13 +35,14 @@ def keep_margins(project: Project, keeps: bool) -> None:
     _read_anew(project, images)
 
 
-def use_doubtful_outlines(project: Project) -> None:
-    """Apply each source's outline that is in doubt."""
-    images = doubtful_sources(project)
-    for image in images:
-        assert image.trim is not None
-        image.own_outline = image.trim.doubtful
-    _read_anew(project, images)
+def answer_outlines(project: Project, use_outline: bool | None) -> None:
+    """Apply each source's outline even if it is in doubt, or with False, apply none."""
+    changed = []
+    for image in project.source_images:
+        if (trim := image.chosen_trim) is not None and (outline := trim.answer(use_outline)):
+            image.own_outline = outline
+            changed.append(image)
+    _read_anew(project, changed)
 
 
 def draw_outline(project: Project, image: Image, polygons: Sequence[Polygon]) -> None:
@@ -71,4 +72,5 @@ def _read_anew(project: Project, images: Sequence[Image]) -> None:
             found = project.setups[image.setup].found
             image.setup = setups[image.setup]
             project.setups[image.setup].include(p for p in found if p.value in image.shares)
-    project.touch()
+    if images:
+        project.touch()

@@ -26,6 +26,11 @@ class Outline:
         return cls(inside.shape, zlib.compress(np.packbits(inside).tobytes(), 1), corners)
 
     @classmethod
+    def whole(cls) -> Self:
+        """Return the outline that leaves nothing out, of a user who refuses the one found."""
+        return cls.of(np.ones((1, 1), bool))
+
+    @classmethod
     def drawn(cls, polygons: Sequence[Polygon], shape: tuple[int, ...]) -> Self:
         """Return the outline of polygons on every section. One inside another is a hole."""
         from skimage.draw import polygon2mask

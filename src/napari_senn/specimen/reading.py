@@ -25,7 +25,7 @@ def read(
     layout: str | None = None,
     merge_strays: bool = True,
     keep_margins: bool = False,
-    use_outline: bool = False,
+    use_outline: bool | None = None,
 ) -> Microstructure:
     """Read a segmented section or volume.
 
@@ -50,8 +50,9 @@ def read(
     keep_margins : bool, default False
         If True, margins, axes, data bars, scale bars and whatever lies outside the specimen's
         outline count as material.
-    use_outline : bool, default False
-        If True, an outline that is in doubt is applied too. By default, a note asks about it.
+    use_outline : bool, optional
+        If True, the specimen's outline is applied even if it is in doubt, and if False it is not
+        applied at all. By default, one that is in doubt gets a note.
 
     Returns
     -------
@@ -82,7 +83,7 @@ def read_together(
     *,
     voxel_size: VoxelSize = None,
     keep_margins: bool = False,
-    use_outline: bool = False,
+    use_outline: bool | None = None,
 ) -> list[Microstructure]:
     """Read images of one material, so that a phase has the same label value in all of them.
 
@@ -99,14 +100,10 @@ def read_job(
     *,
     layout: str | None = None,
     keep_margins: bool = False,
-    use_outline: bool = False,
+    use_outline: bool | None = None,
 ) -> Job[list[Microstructure]]:
     """Return the job that reads files as :func:`read_together` does."""
-    if keep_margins and use_outline:
-        raise InputError(
-            "The whole image cannot be kept and an outline be used. Give --keep-margins or "
-            "--use-outline, not both."
-        )
+    check_margins(keep_margins, use_outline)
     readings = []
     for number, path in enumerate(map(Path, paths)):
         start, middle, stop = ((number + part) / len(paths) for part in (0, 0.5, 1))
@@ -117,11 +114,20 @@ def read_job(
                 sides = checked_voxel_size(voxel_size, len(picture.shape))
                 picture = replace(picture, voxel_size=sides, notes=notes)
             trim = Trim() if keep_margins else find_trim(picture)
-            if use_outline and trim.doubtful is not None:
-                trim = trim.with_outline(trim.doubtful, picture.shape, "accepted")
+            if (outline := trim.answer(use_outline)) is not None:
+                trim = trim.with_outline(outline, picture.shape, "accepted")
             job = trimmed_reading_job(picture, trim, merge_strays=merge_strays)
             readings.append((yield from portion(job, middle, stop)))
     return microstructures(readings) if readings else []
+
+
+def check_margins(keep_margins: bool, use_outline: bool | None) -> None:
+    """Refuse two choices that rule each other out."""
+    if keep_margins and use_outline:
+        raise InputError(
+            "The whole image cannot be kept and an outline be used. Give --keep-margins or "
+            "--use-outline, not both."
+        )
 
 
 def trimmed_reading_job(picture: Picture, trim: Trim, *, merge_strays: bool = True) -> Job[Reading]:

@@ -62,12 +62,23 @@ class Trim:
 
     def with_outline(self, outline: Outline, shape: tuple[int, ...], how: str = "found") -> "Trim":
         """Return the trim with this outline in place of its own, and with no doubt left."""
-        said = (
-            f"What lies outside the specimen's outline, as {how}, was left out: "
-            f"{1 - self._share_of(outline, shape):.0%} of the image."
+        bare = Trim(
+            self.crop, self.ignored, without_kind(self.account, _OUTLINE), self.undone().cautions
         )
-        account = (*without_kind(self.account, _OUTLINE), Note(said, _OUTLINE, Severity.INFO))
-        return Trim(self.crop, self.ignored, account, self.undone().cautions, outline)
+        if not (outside := 1 - self._share_of(outline, shape)):
+            return bare
+        said = (
+            f"What lies outside the specimen's outline, as {how}, was left out: {outside:.0%} of "
+            "the image."
+        )
+        account = (*bare.account, Note(said, _OUTLINE, Severity.INFO))
+        return replace(bare, account=account, outline=outline)
+
+    def answer(self, use_outline: bool | None) -> Outline | None:
+        """Return the outline of a user who accepts or refuses it, or None if nothing changes."""
+        if use_outline is False and (self.outline or self.doubtful):
+            return Outline.whole()
+        return self.doubtful if use_outline else None
 
     def with_doubt(self, doubtful: Outline, shape: tuple[int, ...]) -> "Trim":
         """Return the trim with an outline to ask the user about."""
@@ -75,8 +86,8 @@ class Trim:
         said = (
             f"A plain area at the edge, {share:.0%} of the image, was kept as a layer of the "
             "material. If it is air, resin or a substrate, the fractions are wrong: press Use this "
-            "outline in the Image step, or give --use-outline. If it is material, tick Keep the "
-            "whole image, or give --keep-margins."
+            "outline in the Image step, or give --use-outline. If it is material, press No "
+            "outline, or give --no-outline."
         )
         note = Note(said, DOUBTFUL, Severity.CAUTION, "Image")
         return replace(self, doubtful=doubtful, cautions=(note, *self.cautions))
@@ -118,9 +129,9 @@ class Trim:
         return np.count_nonzero(part) / part.size
 
 
-def record_in(notes: Sequence[str]) -> tuple[str, str]:
-    """Return, for a model's record, what a reading's notes say was left out, and their doubts."""
-    return " ".join(of_kind(notes, LEFT_OUT)), " ".join(of_kind(notes, DOUBTFUL, ENLARGEMENT))
+def account_in(notes: Sequence[str]) -> str:
+    """Return what a reading's notes say was left out, for a model's record."""
+    return " ".join(of_kind(notes, LEFT_OUT))
 
 
 def find_trim(picture: Picture) -> Trim:

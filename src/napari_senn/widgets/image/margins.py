@@ -1,5 +1,6 @@
 """Showing what is left out of an image, and letting the user change or refuse it."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from qtpy.QtCore import QTimer
 from ...microstructure import InputError
 from ...project import Image
 from ...project.trimming import (
+    answer_outlines,
     doubtful_sources,
     draw_outline,
     keep_margins,
     trimmable_sources,
-    use_doubtful_outlines,
 )
 from ...specimen.ink import Box
 from ...specimen.outline import Polygon
@@ -48,13 +49,18 @@ class MarginsTool:
         self.use_button = self._button(
             "Use this outline",
             "Leave out what lies outside the orange outline.",
-            lambda: use_doubtful_outlines(bench.project),
+            lambda: answer_outlines(bench.project, True),
+        )
+        self.refuse_button = self._button(
+            "No outline",
+            "Count what lies outside the outline as material.",
+            lambda: answer_outlines(bench.project, False),
         )
         self.edit_button = self._button(
             "Draw an outline", "Mark the specimen. What lies outside counts in nothing.", self._edit
         )
         self.reset_button = self._button(
-            "Undo my outline", "Go back to what was found in the image.", self._reset
+            "Undo my choice", "Go back to what was found in the image.", self._reset
         )
         self.apply_button = self._button("Apply", "Use the outline as drawn.", self._apply)
         self.cancel_button = self._button("Cancel", "Keep the outline as it was.", self._stop)
@@ -62,7 +68,8 @@ class MarginsTool:
         self.controls = column(
             self.keep,
             self.advice,
-            row(self.use_button, self.edit_button, self.reset_button),
+            row(self.use_button, self.refuse_button),
+            row(self.edit_button, self.reset_button),
             row(self.apply_button, self.cancel_button),
         )
         self._shows_outlines = False
@@ -96,7 +103,7 @@ class MarginsTool:
         self.outline.remove()
         self.draft.remove()
 
-    def _button(self, text: str, tooltip: str, action: Any) -> PushButton:
+    def _button(self, text: str, tooltip: str, action: Callable[[], object]) -> PushButton:
         button = PushButton(text=text, tooltip=tooltip)
         button.changed.connect(lambda: self._bench.attempt(action))
         return button
@@ -115,6 +122,7 @@ class MarginsTool:
         for control, is_offered in (
             (self.keep, bool(images)),
             (self.use_button, bool(doubtful_sources(project))),
+            (self.refuse_button, has_outline),
             (self.edit_button, trim is not None),
             (self.reset_button, bool(image and image.own_outline and not image.keeps_margins)),
         ):
