@@ -67,7 +67,7 @@ def runs_on(name, data, keep):
 
 
 def errors_on(runs, models, name):
-    """Yield each run's source of error, its measure, its log error and its distance from a bound."""
+    """Yield each run's source of error, its measure, its log error and its law's distance."""
     large = [run for run in runs if run["binning"] == 1 and run["edge"] >= LARGE_EDGE]
     pairs = [(each[name], run["edge"] ** 3) for run in large for each in run["values"]]
     reference = np.average([value for value, _ in pairs], weights=[size for _, size in pairs])

@@ -73,8 +73,15 @@ def read(
     >>> [phase.value for phase in section.phases], section.length_unit
     ([0, 1, 2], 'µm')
     """
-    margins = {"keep_margins": keep_margins, "use_outline": use_outline}
-    job = read_job([path], voxel_size, variable, merge_strays, layout=layout, **margins)
+    job = read_job(
+        [path],
+        voxel_size,
+        variable,
+        merge_strays,
+        layout=layout,
+        keep_margins=keep_margins,
+        use_outline=use_outline,
+    )
     return finish(job)[0]
 
 
