@@ -29,7 +29,8 @@ def test_a_magnified_micrograph_of_a_round_core_gives_the_true_properties(tmp_pa
     senn.run(tmp_path / "core.tif", tmp_path / "run", voxel_size=PIXEL, pore=0)
     summary = json.loads((tmp_path / "run" / "summary.json").read_text("utf-8"))
 
-    assert summary["verdict"] == "sound"
+    # One section cannot show the third direction, which leaves permeability loose.
+    assert {note["kind"] for note in summary["notes"] if note["level"] != "info"} <= {"wide range"}
     assert summary["binning"] > 1 and summary["voxel_size"] == [PIXEL * summary["binning"]] * 3
     assert summary["phases"][0]["fraction"] == pytest.approx(POROSITY, abs=0.01)
     truth = material((128,) * 3, summary["voxel_size"][0], 1)

@@ -116,7 +116,7 @@ def test_three_planes_take_several_pores_and_a_table_and_say_what_was_assumed(bl
         stack = np.uint8(blobs((2, 64, 64), (5, 6, 9), seed=seed))
         tifffile.imwrite(tmp_path / f"{seed}.tif", stack, photometric="minisblack")
         planes += [f"--{plane}", tmp_path / f"{seed}.tif"]
-    (table := tmp_path / "heat.csv").write_text("phase,conductivity,colour\n9,40,red\n")
+    (table := tmp_path / "heat.csv").write_text("phase,conductivity,price\n9,40,3\n")
     options = ["--pore", 5, 6, "--materials", table, "--shape", 16, 16, 16, "--count", 1]
     result = run(*planes, *options, "-o", tmp_path / "run")
     summary = summary_in(tmp_path / "run")
@@ -124,7 +124,7 @@ def test_three_planes_take_several_pores_and_a_table_and_say_what_was_assumed(bl
     assert (summary["pore"], summary["voxel_size"]) == ([5, 6], None)
     solved = {row["property"] for row in summary["predictions"]}
     assert solved == {"diffusivity", "permeability", "conductivity"}
-    assert any("colour" in note["text"] for note in summary["notes"])
+    assert any("price" in note["text"] for note in summary["notes"])
 
 
 @pytest.mark.parametrize(

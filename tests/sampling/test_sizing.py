@@ -46,10 +46,12 @@ def test_the_detail_of_discs_is_porods_length():
 
 
 def test_cracks_do_not_hide_the_size_of_their_particles(blobs):
-    rows, columns = np.indices((1280, 1280)) % 320 - 159.5
-    particles = np.hypot(rows, columns) < 150
+    centres, (rows, columns) = [], np.indices((1280, 1280))
+    for centre in np.random.default_rng(0).uniform(-100, 1380, (2000, 2)):
+        centres += [centre] * all(np.hypot(*centre - other) > 305 for other in centres)
+    particles = np.any([np.hypot(rows - y, columns - x) < 150 for y, x in centres], axis=0)
     cracked = np.where(particles, 1 + blobs(particles.shape, (0, 0, 0, 1), 1.0), 0)
-    assert scales_in(cracked).widths == pytest.approx(300, rel=0.15)
+    assert all(300 < width < 450 for width in scales_in(cracked).widths)  # the voids are wider
 
 
 def test_what_lies_outside_the_specimen_is_no_feature(blobs):

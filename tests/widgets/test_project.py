@@ -105,7 +105,9 @@ def test_a_stored_project_replaces_the_present_work_only_if_that_may_go(
 
     user.drop(STORED)
     assert "unsaved" not in user.viewer.layers and user.visible_layers == ["Volume, seed 0"]
-    assert [name for name, state in user.states.items() if state != "done"] == ["Study"]
+    assert [name for name, state in user.states.items() if state in ("to do", "out of date")] == [
+        "Study"
+    ]
     history = user.go("History")
     history.entries.setCurrentRow(3)
     user.click(history.show_button)

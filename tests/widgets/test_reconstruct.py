@@ -171,7 +171,7 @@ def test_one_click_mends_a_box_that_is_too_small(user, blobs, quick_levels):
     grower = user.go("Reconstruct")
     for button in (grower.enlarge_button, grower.bin_button):
         grower.size_z.value = grower.size_y.value = grower.size_x.value = 40
-        assert "too coarse" in grower.advice.text()
+        assert "box is small" in grower.advice.text()
         user.click(button)
         assert grower.advice.text() == ""
     assert (grower.shape, user.states["Train"]) == ((40, 40, 40), "done")

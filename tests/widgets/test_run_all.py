@@ -1,5 +1,7 @@
 """From an image to a report, in the real window."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,15 +9,18 @@ import tifffile
 from PIL import Image
 from qtpy.QtCore import QPoint
 
-from napari_senn import effective_property, load_model, read
-from napari_senn.project.choices import BoxChoices
+from napari_senn import effective_property, load_model, read, run
+from napari_senn.project.choices import BoxChoices, StudyChoices
+from napari_senn.widgets.demo import open_demo
 
 from ..segmentation.synthetic import grains, micrograph
 
-ALL_DONE = dict.fromkeys(
-    ["Image", "Segment", "Phases", "Train", "Reconstruct", "Descriptors", "Properties", "Study"],
-    "done",
-) | {"Mesh": "to do"}
+# The tests' boxes are far too small, so what is grown in them gets no green tick.
+ALL_DONE = (
+    dict.fromkeys(["Image", "Segment", "Phases", "Train", "Descriptors", "Properties"], "done")
+    | dict.fromkeys(["Reconstruct", "Study"], "in doubt")
+    | {"Mesh": "to do"}
+)
 
 
 def test_a_dropped_png_becomes_a_report_in_five_clicks(user, browsed, blobs, tmp_path):
@@ -83,7 +88,7 @@ def test_a_grey_steel_is_segmented_and_never_taken_for_a_foam(user, browsed, tmp
     assert user.states["Properties"] == "to do"
 
     properties = user.go("Properties")
-    assert "Phase 1 has no Young's modulus" in user.click(properties.compute_button)
+    assert "Phase 0 has no Young's modulus" in user.click(properties.compute_button)
     user.click(properties.phases.button)
     for row, material in zip(user.pages["Phases"].rows, ["Ferrite", "Martensite"], strict=False):
         user.choose(row.material, material)
@@ -110,3 +115,27 @@ def test_a_guessed_pore_stays_a_guess_up_to_the_report(user, browsed, model):
     assert "dominates" in results.advice.text() and "draft quality" in results.caution.text()
     assert user.go("Phases").rows[0].role.currentText() == "Pore? (a guess)"
     assert user.states["Phases"] == "to do"
+
+
+def test_the_window_and_a_script_give_the_same_numbers_and_verdict(user, browsed, tmp_path):
+    pixels = micrograph(grains((128, 128), 2, 3)).clip(0, 255).astype(np.uint8)
+    tifffile.imwrite(tmp_path / "rock.tif", pixels)
+    report = run(tmp_path / "rock.tif", tmp_path / "run", pore=0, shape=24, count=1)
+    user.project.choose(BoxChoices, z=24, y=24, x=24)
+    user.project.choose(StudyChoices, count=1)
+    user.drop(tmp_path / "rock.tif")
+    user.click(user.workbench.run_all_button)
+    user.click(user.pages["Questions"].phase_buttons[0])
+    user.click(user.pages["Questions"].continue_button)
+    ours, theirs = ((each.parent / "predictions.csv").read_bytes() for each in (report, *browsed))
+    assert ours == theirs
+    verdict = json.loads((report.parent / "summary.json").read_text("utf-8"))["verdict"]
+    assert f"Verdict: {verdict}" in user.workbench.verdict.text()
+
+    # The demo ends by opening such a project.
+    open_demo(user.viewer, report.parent / "project.sennproj")
+    user.qtbot.wait(50)
+    user.wait()
+    assert user.project.path == report.parent / "project.sennproj"
+    assert (user.visible_layers, user.viewer.dims.ndisplay) == (["Volume, seed 0"], 3)
+    assert f"Verdict: {verdict}" in user.workbench.verdict.text()

@@ -185,18 +185,11 @@ def test_the_widget_fits_explains_itself_and_survives_deleted_layers(user, viewe
     assert len(viewer.layers) == 0
 
 
-def test_a_doubtful_segmentation_is_a_caution_of_the_report(user, viewer):
-    from napari_senn.study.findings import StudyFindings
-    from napari_senn.study.plan import StudySettings, make_plan
-
+def test_a_doubtful_segmentation_has_no_tick_and_stays_with_the_model(user, viewer):
     viewer.add_image(micrograph(PHASES, blur=1.5), name="sem")
     user.keep_it_small()
     page = user.go("Train")
     user.click(page.train_button)
     (doubt,) = user.project.sections[0][1].notes
-    assert doubt in page.warnings.text()
-    plan = make_plan(user.project.require_trained().model, StudySettings(), None)
-    assert (
-        f"Segmenting sem: {doubt}"
-        in StudyFindings(plan, [], None, [], {}, [], np.empty(0)).cautions
-    )
+    assert doubt in page.warnings.text() and user.states["Segment"] == "in doubt"
+    assert user.project.require_trained().model.sources[0].notes == (doubt,)

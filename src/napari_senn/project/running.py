@@ -68,16 +68,16 @@ def run(
 
     Parameters
     ----------
-    images : path or sequence of path
+    images : path or sequence of path, default ()
         Grey or segmented images of one material, or one ``.sennproj`` file. The phases of a grey
         image are numbered from 0, darkest first.
     folder : path, default "senn-run"
         Where ``report.html``, ``summary.json``, the tables, the samples and the project go.
-    xy : path or sequence of path, optional
+    xy : path or sequence of path, default ()
         In place of ``images``, the sections on one plane of an anisotropic material, as (y, x).
-    xz : path or sequence of path, optional
+    xz : path or sequence of path, default ()
         The same, ordered (z, x).
-    yz : path or sequence of path, optional
+    yz : path or sequence of path, default ()
         The same, ordered (z, y).
     voxel_size : float or sequence of float, optional
         In µm, in place of the files': one number, or one for each axis.

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from ..io.picture import Picture
 from ..microstructure import IGNORED, InputError, Job, Microstructure, portion, require_memory
@@ -108,4 +109,10 @@ class Micrograph:
         values = np.concatenate([section.denoised(denoising)[section.used] for section in sections])
         if len(values) == 0:
             raise InputError("Every pixel is NaN or masked out. Choose another image or area.")
-        return GreyHistogram.of(values)
+        slopes = np.concatenate(
+            [
+                ndimage.gaussian_gradient_magnitude(section.denoised(denoising), 1)[section.used]
+                for section in sections
+            ]
+        )
+        return GreyHistogram.of(values, values[slopes <= np.median(slopes)])

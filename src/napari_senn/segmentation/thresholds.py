@@ -21,9 +21,10 @@ _FEWEST_SEARCH_BINS = 32
 class GreyHistogram:
     counts: NDArray[np.int64]
     edges: NDArray[np.float64]
+    inner_counts: NDArray[np.int64]  # of the pixels that lie away from any boundary
 
     @classmethod
-    def of(cls, values: Grey) -> Self:
+    def of(cls, values: Grey, inner: Grey | None = None) -> Self:
         """A few hot or dead pixels are counted in the end bins, and do not stretch the range."""
         sample = values[:: len(values) // 1_000_000 + 1].astype(float)
         low, high = np.quantile(sample, [0.0005, 0.9995], method="nearest")
@@ -35,17 +36,19 @@ class GreyHistogram:
         if np.all(sample % 1 == 0):  # as many whole numbers in each bin, or it looks like a comb
             width = np.ceil((high - low + 1) / _BINS)
             edges = np.arange(low - 0.5, high + width, width)
-        return cls(np.histogram(sample.clip(low, high), edges)[0], edges)
+        counts, inner_counts = (
+            np.histogram(each.clip(low, high), edges)[0]
+            for each in (sample, sample if inner is None else inner)
+        )
+        return cls(counts, edges, inner_counts)
 
     @property
     def centres(self) -> NDArray[np.float64]:
         return (self.edges[1:] + self.edges[:-1]) / 2
 
     def peak_count(self) -> int:
-        """A first guess at the number of phases."""
-        heights = np.sqrt(np.pad(self._smoothed(), 1))
-        peaks, _ = scipy.signal.find_peaks(heights, prominence=0.06 * heights.max())
-        return int(np.clip(len(peaks), 2, 5))
+        """Return a first guess at the number of phases. Blurred edges alone make no phase."""
+        return int(np.clip(min(map(_peak_count, (self.counts, self.inner_counts))), 2, 5))
 
     def otsu_thresholds(self, phase_count: int) -> tuple[float, ...]:
         """The thresholds that make the variance within the phases least."""
@@ -75,13 +78,19 @@ class GreyHistogram:
 
     def has_valleys_at(self, thresholds: tuple[float, ...]) -> bool:
         """Whether each threshold lies well below the peaks of the phases on both its sides."""
-        heights = self._smoothed()
+        heights = _smoothed(self.counts)
         cuts = np.searchsorted(self.centres, thresholds).clip(0, len(heights) - 1)
         peaks = np.array([part.max(initial=0) for part in np.split(heights, cuts)])
         return bool(np.all(heights[cuts] <= 0.7 * np.minimum(peaks[1:], peaks[:-1])))
 
-    def _smoothed(self) -> NDArray[np.float64]:
-        return ndimage.gaussian_filter1d(self.counts.astype(float), len(self.counts) / 100)
+
+def _peak_count(counts: NDArray[np.int64]) -> int:
+    heights = np.sqrt(np.pad(_smoothed(counts), 1))
+    return len(scipy.signal.find_peaks(heights, prominence=0.06 * heights.max())[0])
+
+
+def _smoothed(counts: NDArray[np.int64]) -> NDArray[np.float64]:
+    return ndimage.gaussian_filter1d(counts.astype(float), len(counts) / 100)
 
 
 def thresholded(grey: Grey, thresholds: tuple[float, ...]) -> NDArray[np.uint8]:

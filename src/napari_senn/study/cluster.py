@@ -54,7 +54,8 @@ def cluster_job(client: Any, tasks: Sequence[Task], total: int, threads: int) ->
                 light = replace(task.plan, reference=None)
                 key = f"senn-sample-{task.number}-{uuid.uuid4().hex[:8]}"
                 running[task] = client.submit(make_sample, light, task.number, threads, key=key)
-            for task in [task for task, future in running.items() if future.done()]:
+            done = [task for task, future in running.items() if future.done()]
+            for task in done[:1]:  # one at a time, so that Cancel is heard between them
                 try:
                     made = running[task].result(timeout=_CONNECT_SECONDS)
                     task.folder.keep_sample(task.number, made)
@@ -66,7 +67,8 @@ def cluster_job(client: Any, tasks: Sequence[Task], total: int, threads: int) ->
             yield (
                 event if slots else replace(event, stage="Waiting for a worker to join the cluster")
             )
-            time.sleep(POLL_SECONDS)
+            if len(done) < 2:
+                time.sleep(POLL_SECONDS)
     except KilledWorker as error:
         raise InputError(
             f"Workers keep dying on one sample, most likely for lack of memory. {_RESUME}"

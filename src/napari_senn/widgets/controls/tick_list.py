@@ -20,7 +20,8 @@ class TickList(QListWidget):
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._keys: list[Any] = []
-        self.itemChanged.connect(lambda _: self.ticks_changed.emit())
+        self._announced: list[Any] = []
+        self.itemChanged.connect(self._announce)
 
     @property
     def ticked(self) -> list[Any]:
@@ -45,4 +46,11 @@ class TickList(QListWidget):
             state = Qt.CheckState.Checked if key in ticked else Qt.CheckState.Unchecked
             self.item(row).setCheckState(state)
         self.blockSignals(False)
+        self._announced = self.ticked
         self.viewport().update()
+
+    def _announce(self, _item: QListWidgetItem) -> None:
+        """Emit only for a change of ticks. Qt also reports a new tooltip as a change."""
+        if self.ticked != self._announced:
+            self._announced = self.ticked
+            self.ticks_changed.emit()

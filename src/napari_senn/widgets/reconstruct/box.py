@@ -66,6 +66,11 @@ class BoxPage(Page):
         self.remember(BoxChoices, **dict(zip("zyx", sizes, strict=True)))
         self.remember(BoxChoices, seed=self.seed, quality=self.quality, boundary=self.boundary)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The box in use, with each automatic edge as it was chosen."""
+        return shape_of(self.project)
+
     @staticmethod
     def scheduler_box() -> LineEdit:
         """It is not saved, so that someone else's project cannot send work to their computer."""
@@ -78,7 +83,7 @@ class BoxPage(Page):
         return box
 
     def refresh(self) -> None:
-        trained, shape = self.project.shown(Trained), shape_of(self.project)
+        trained, shape = self.project.shown(Trained), self.shape
         self.known.refresh()
         self.through.refresh(shape)
         self.what_if.refresh(shape)
