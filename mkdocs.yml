@@ -38,6 +38,7 @@ nav:
       - claims.md
   - Steps:
       - window.md
+      - run.md
       - image.md
       - segment.md
       - phases.md

@@ -9,7 +9,9 @@ from scipy import ndimage
 
 from napari_senn import Microstructure, describe
 from napari_senn.widgets.controls.message import tone_colours
-from napari_senn.widgets.layers import add_microstructure, microstructure_of
+from napari_senn.widgets.layers import microstructure_of
+
+from .user import add_microstructure
 
 
 def material(shape, seed=0):

@@ -8,9 +8,10 @@ from napari.layers import Image, Labels
 from npe2 import PluginManager
 
 from napari_senn import InputError, Microstructure, read
-from napari_senn.widgets.layers import add_microstructure, microstructure_of
+from napari_senn.widgets.layers import microstructure_of
 
 from ..segmentation.synthetic import grains, micrograph
+from .user import add_microstructure
 
 PHASES = grains((64, 80), 3, 3)
 COLOURS = np.array([[0, 0, 255], [255, 0, 0], [0, 255, 0]], np.uint8)

@@ -6,7 +6,8 @@ from napari.layers import Surface
 from napari_senn import Microstructure
 from napari_senn.project.results import Meshed
 from napari_senn.properties import Material
-from napari_senn.widgets.layers import add_microstructure
+
+from .user import add_microstructure
 
 
 @pytest.fixture

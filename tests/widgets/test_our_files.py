@@ -19,9 +19,10 @@ from napari_senn import Microstructure, read, write
 from napari_senn.project.results import Studied
 from napari_senn.widgets import dialogs, files, precedence
 from napari_senn.widgets.entries import workbench_of
-from napari_senn.widgets.layers import add_microstructure, microstructure_of
+from napari_senn.widgets.layers import microstructure_of
 
 from ..segmentation.synthetic import grains
+from .user import add_microstructure
 
 STORED = Path(__file__).parents[1] / "stored"
 VALUES = np.array([0, 128, 255], np.uint8)[grains((20, 30, 40), 3, 2)]

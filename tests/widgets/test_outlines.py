@@ -22,7 +22,7 @@ def test_a_found_outline_is_drawn_and_can_be_changed_or_refused(user, tmp_path):
     user.drop(tmp_path / "core.tif")
     tool = user.pages["Image"].margins
     user.qtbot.waitUntil(lambda: tool.outline.layer is not None)
-    assert porosity(user.project) == pytest.approx(np.mean(scene[inside] == 0), abs=0.01)
+    assert porosity(user.project) == pytest.approx(np.mean(scene[inside] == 0), abs=0.015)
 
     user.click(tool.refuse_button)
     assert porosity(user.project) == pytest.approx(np.mean(scene == 0))

@@ -5,7 +5,8 @@ from scipy import ndimage
 
 from napari_senn import Microstructure, effective_property
 from napari_senn.project.results import Solved
-from napari_senn.widgets.layers import add_microstructure
+
+from .user import add_microstructure
 
 
 def synthetic(seed=0, size=12, **options):

@@ -6,9 +6,10 @@ from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 
 from napari_senn import Microstructure, read
 from napari_senn.segmentation.recipe import Method
-from napari_senn.widgets.layers import add_microstructure, microstructure_of
+from napari_senn.widgets.layers import microstructure_of
 
 from ..segmentation.synthetic import grains, micrograph, stroke_ends, strokes
+from .user import add_microstructure
 
 PHASES = grains((192, 192), 3, 5)
 LEFT = Qt.MouseButton.LeftButton

@@ -7,6 +7,7 @@ from qtpy.QtWidgets import QApplication
 
 from napari_senn.project.choices import BoxChoices, StudyChoices, TrainChoices
 from napari_senn.project.training import use_model
+from napari_senn.widgets.layers import layer_data, layer_options
 
 LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 NO_KEYS = Qt.KeyboardModifier.NoModifier
@@ -118,3 +119,7 @@ class User:
         self.project.choose(TrainChoices, binning=1)
         self.project.choose(TrainChoices, levels=2)
         self.project.choose(TrainChoices, table={"1 epochs": "2", "2 epochs": "2"})
+
+
+def add_microstructure(viewer, microstructure, name):
+    return viewer.add_labels(layer_data(microstructure), **layer_options(microstructure, name))

@@ -14,7 +14,7 @@ from .planes import PRINCIPAL
 from .survey import LAGS, Survey, survey_job
 
 _WIDTH_PER_CORRELATION = 2  # about the ratio of the widest gap to the correlation length in rocks
-_MAIN_SHARE = 0.1  # the gaps in a rarer phase are no feature of the material
+_MAIN_SHARE = 0.1  # a rarer phase counts only by the gaps that it leaves in the others
 _GAP_QUANTILE = 0.99  # of the distance to a phase
 _MOST_SIDE = 512  # pixels; a larger section is thinned before its distances are found
 _MOST_SECTIONS = 6  # of each plane
@@ -43,8 +43,9 @@ def scales_of(exemplars: Exemplars, survey: Survey, step: int) -> Scales:
     sections = [each for stack in stacks for each in stack[:: ceil(len(stack) / _MOST_SECTIONS)]]
     main = np.flatnonzero(survey.fractions >= min(_MAIN_SHARE, survey.fractions.max()))
     gap = max(_widest_gap(sections, phase) for phase in main.tolist())
+    lengths = step * survey.lengths_of_phases_above(_MAIN_SHARE)
     return Scales(
-        widths=np.maximum(_WIDTH_PER_CORRELATION * step * survey.feature_lengths, gap),
+        widths=np.maximum(_WIDTH_PER_CORRELATION * lengths, gap),
         detail=_porod_length(sections, survey.fractions),
         section_side=min(max(min(section.shape) for section in stack) for stack in stacks),
     )

@@ -55,7 +55,11 @@ class Survey:
     @property
     def feature_lengths(self) -> Floats:
         """Along z, y and x, the longest correlation length of a phase that is not a mere trace."""
-        common = self.fractions >= min(0.02, np.sort(self.fractions)[-2])
+        return self.lengths_of_phases_above(0.02)
+
+    def lengths_of_phases_above(self, share: float) -> Floats:
+        """Return the longest correlation lengths among these phases, or else the two largest."""
+        common = self.fractions >= min(share, np.sort(self.fractions)[-2])
         return np.array([max(map(correlation_length, self.along(a)[common])) for a in range(3)])
 
 

@@ -12,7 +12,6 @@ import numpy as np
 from napari.layers import Image as ImageLayer
 from napari.layers import Labels, Layer
 from napari.utils.colormaps import DirectLabelColormap
-from napari.viewer import Viewer
 
 from ..io.files import with_header
 from ..io.ome import SavedTable
@@ -49,10 +48,6 @@ def phase_metadata(phases: tuple[Phase, ...], periodic: bool) -> dict[str, Any]:
     """What makes a layer ours. Only our writer turns its numbers back into label values."""
     prefer_our_writer()
     return {METADATA_KEY: {"phases": phases, "periodic": periodic}}
-
-
-def add_microstructure(viewer: Viewer, microstructure: Microstructure, name: str) -> Labels:
-    return viewer.add_labels(layer_data(microstructure), **layer_options(microstructure, name))
 
 
 def label_colours(colours: Sequence[str] = ()) -> DirectLabelColormap:
