@@ -11,6 +11,7 @@ from .model import save_model as save_model
 from .model import train as train
 from .prediction import predict_property as predict_property
 from .project.running import run as run
+from .project.segmenting_alone import segment as segment
 from .properties import effective_property as effective_property
 from .samples import sample_material as sample_material
 from .sampling import reconstruct as reconstruct

@@ -10,6 +10,7 @@ from napari_senn import InputError, Model, effective_property, predict_property
 from napari_senn.microstructure import finish
 from napari_senn.model.exemplars import gather_sections
 from napari_senn.model.settings import TrainingSettings
+from napari_senn.model.source import Source
 from napari_senn.model.survey import survey_job
 from napari_senn.prediction import Growth, Prediction, Range, prediction_of
 from napari_senn.prediction.combining import range_of
@@ -201,3 +202,29 @@ def test_the_public_function_solves_volumes_and_refuses_others(planes):
     ]:
         with pytest.raises(InputError, match=cause):
             predict_property(planes, volumes, "diffusivity", **options)
+
+
+def test_the_segmentations_error_widens_the_range_by_archies_law(planes):
+    source = Source("sem.tif", errors=((0.04, 0.06), (0.06, 0.04)))
+    porosity, segmented = planes.fractions[0], replace(planes, sources=(source, source))
+    prediction = predicted(segmented, [porosity**2] * 4)
+    margin = prediction.ranges["mean"].margins["segmentation"]
+    assert margin == pytest.approx(1.3 * 2 * 0.05 / porosity, rel=1e-3)
+    assert prediction.dominant == "segmentation" and "Strokes" in prediction.advice
+    assert width(prediction) > width(predicted(planes, [porosity**2] * 4))
+    assert np.all(segmented.fraction_ranges[0] * (1, -1) < (porosity - 0.04, -porosity - 0.06))
+
+
+def test_an_error_between_two_solids_leaves_diffusivity_alone(blobs):
+    model = surveyed(any=blobs((256, 256), (0, 1, 2)))
+    source = Source("sem.tif", errors=((0, 0), (0.1, 0.1), (0.1, 0.1)))
+    assert width(predicted(replace(model, sources=(source,)), [0.1])) == width(
+        predicted(model, [0.1])
+    )
+
+
+def test_a_small_box_and_a_binning_each_widen_the_range_and_are_named(planes):
+    small = predicted(planes, [0.25] * 40, shape=(12, 12, 12))
+    binned = predicted(replace(planes, settings=TrainingSettings(binning=4)), [0.25] * 40)
+    assert (small.dominant, binned.dominant) == ("box", "binning")
+    assert min(width(small), width(binned)) > width(predicted(planes, [0.25] * 40))

@@ -9,7 +9,7 @@ from napari_senn import InputError, Microstructure
 from napari_senn.io.picture import Picture
 from napari_senn.microstructure import IGNORED, finish
 from napari_senn.segmentation import features
-from napari_senn.segmentation.boundaries import blur_of
+from napari_senn.segmentation.edges import blur_of
 from napari_senn.segmentation.micrograph import Micrograph
 from napari_senn.segmentation.pipeline import segment_job
 from napari_senn.segmentation.recipe import Denoising, Method, PhaseEdit, Recipe, Region
@@ -54,22 +54,24 @@ def test_any_number_of_clear_phases_is_separated(count):
 def test_denoising_helps(denoising):
     grey = micrograph(PHASES, noise=25, shading=False)
     raw, smoothed = (
-        agreement(segment(grey, Recipe(phase_count=3, denoising=method)))
+        agreement(segment(grey, Recipe(phase_count=3, denoising=method, refine=False)))
         for method in (Denoising.NONE, denoising)
     )
     assert smoothed > raw + 0.08
 
 
-def test_rims_are_reported_and_removed():
-    with_rims = segment(micrograph(PHASES), Recipe())
+def test_rims_are_removed_or_else_reported():
+    with_rims = segment(micrograph(PHASES), Recipe(refine=False))
     assert len(with_rims[0].phases) == 3 and "false rim" in with_rims[0].notes[0]
-    cleaned = segment(micrograph(PHASES), Recipe(rim_width=3))
-    assert agreement(with_rims) < 0.95 < agreement(cleaned) and not cleaned[0].notes
+    for recipe in (Recipe(), Recipe(refine=False, rim_width=3)):
+        cleaned = segment(micrograph(PHASES), recipe)
+        assert agreement(with_rims) < 0.95 < agreement(cleaned)
+        assert "rims" not in [note.kind for note in cleaned[0].notes]
 
 
-def test_a_threshold_outside_a_valley_is_reported():
+def test_noise_alone_is_reported_as_unsure():
     noise = np.random.default_rng(0).normal(size=(64, 64))
-    assert "not in a valley" in segment(noise, Recipe())[0].notes[0]
+    assert segment(noise, Recipe())[0].notes[0].kind == "unsure segmentation"
 
 
 @pytest.mark.parametrize("size", [3, 20])
@@ -93,15 +95,13 @@ def test_strokes_give_the_right_fractions_without_rims():
     assert outcome[0].fractions == pytest.approx(np.bincount(PHASES.flat) / PHASES.size, abs=0.01)
 
 
-def test_strokes_tell_textures_apart_and_more_strokes_refine():
+def test_strokes_tell_equally_bright_textures_apart():
     phases = grains((192, 192), 2, 20)
     noise = np.random.default_rng(0).normal(size=phases.shape)
     grainy = ndimage.gaussian_filter(noise, 1.5)
     grey = np.where(phases, noise, grainy / grainy.std())
-    few, many = (
-        agreement(segment(grey, BY_STROKES, {0: strokes(phases, n)}), phases) for n in (1, 8)
-    )
-    assert many > max(few, 0.93)
+    for count in (1, 8):
+        assert agreement(segment(grey, BY_STROKES, {0: strokes(phases, count)}), phases) > 0.95
 
 
 def test_strokes_tell_equally_bright_colours_apart():

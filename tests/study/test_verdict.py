@@ -9,8 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from napari_senn import run_study
+from napari_senn.microstructure import finish
 from napari_senn.microstructure.notes import Note, Severity, restore_notes, store_notes
 from napari_senn.model.source import Source
+from napari_senn.sampling.settings import ReconstructionSettings
+from napari_senn.study.findings import StudyFindings
+from napari_senn.study.plan import StudySettings, make_plan
+from napari_senn.study.running import study_job
 from napari_senn.study.verdict import Verdict
 
 steps = st.sampled_from(["", "Image", "Segment", "Train", "Study"])
@@ -47,3 +52,12 @@ def test_a_note_on_an_image_reaches_the_summary(model, tmp_path, level):
     assert (summary["verdict"], summary["notes"][0]["kind"]) == (level.verdict, "blur")
     assert f"Verdict: {level.verdict}" in (page := report.read_text("utf-8"))
     assert "It is &lt;blurred&gt;." in page
+
+
+@pytest.mark.parametrize(("most", "count"), [(8, 4), (3, 3)])
+def test_samples_are_added_only_while_seeds_matter(model, tmp_path, monkeypatch, most, count):
+    matters = property(lambda findings: len(findings.fractions) < 4)
+    monkeypatch.setattr(StudyFindings, "needs_more_samples", matters)
+    volume = ReconstructionSettings(shape=(16, 16, 16), quality="draft")
+    plan = make_plan(model, StudySettings(count=2, volume=volume, descriptors=False), None)
+    assert len(finish(study_job(plan, tmp_path, most_samples=most)).folder.finished()) == count

@@ -67,9 +67,9 @@ def test_thresholds_masks_and_saving(user, viewer, segment, answer_dialog, tmp_p
         x, _ = tab.plot.figure.axes[0].transData.transform((grey, 0))
         return QPointF(x / tab.plot.device_pixel_ratio, 40)
 
-    user.drag(tab.plot, on_plot(tab.boxes[0].value()), on_plot(70))
+    user.drag(tab.plot, on_plot(tab.boxes[0].value()), on_plot(62))
     user.wait()
-    assert tab.boxes[0].value() == pytest.approx(70, abs=1)
+    assert tab.boxes[0].value() == pytest.approx(62, abs=1)
     assert np.mean(viewer.layers["Preview"].data == 1) < dark - 0.03
     user.click(tab.reset_button)
 
@@ -116,6 +116,9 @@ def test_strokes_serve_other_slices_and_the_next_image(user, viewer, segment, qt
     assert np.mean(viewer.layers["Preview"].data[1] == others[0] + 1) > 0.95
     viewer.add_image(micrograph(others[1]), name="next")
     user.wait()
+    assert segment.settings.method is Method.THRESHOLDS  # it may show another material
+    segment.settings.method = Method.STROKES
+    user.wait()
     assert "other images" in segment.advice.text()
     user.click(segment.apply_button)
     assert np.mean(viewer.layers["next phases"].data == others[1] + 1) > 0.95
@@ -133,7 +136,8 @@ def test_next_keeps_the_preview_and_a_change_makes_it_out_of_date(user, viewer, 
     user.click(user.workbench.next_button)
     assert [layer.name for layer in viewer.layers] == ["sem", "sem phases"]
     assert np.array_equal(viewer.layers["sem phases"].data, previewed)
-    assert (user.workbench.page.step, user.states["Segment"]) == ("Phases", "done")
+    # The third phase was left out, which does not go unnoticed.
+    assert (user.workbench.page.step, user.states["Segment"]) == ("Phases", "in doubt")
     user.click(user.pages["Phases"].confirm_button)
 
     user.go("Segment").settings.thresholds.phase_count.value = 3
@@ -187,10 +191,57 @@ def test_the_widget_fits_explains_itself_and_survives_deleted_layers(user, viewe
 
 
 def test_a_doubtful_segmentation_has_no_tick_and_stays_with_the_model(user, viewer):
-    viewer.add_image(micrograph(PHASES, blur=1.5), name="sem")
+    viewer.add_image(micrograph(PHASES, blur=2.5, noise=30), name="sem")
     user.keep_it_small()
     page = user.go("Train")
     user.click(page.train_button)
     (doubt,) = user.project.sections[0][1].notes
     assert doubt in page.warnings.text() and user.states["Segment"] == "in doubt"
     assert user.project.require_trained().model.sources[0].notes == (doubt,)
+
+
+def test_save_writes_what_the_preview_shows(user, viewer, segment, answer_dialog, tmp_path):
+    viewer.add_image(micrograph(PHASES), name="sem")
+    user.wait()
+    segment.settings.thresholds.phase_count.value = 2
+    user.click(segment.apply_button)
+    segment.settings.method = Method.STROKES
+    segment.settings.strokes.paint(1)
+    where = np.nonzero(painted := strokes(PHASES))
+    viewer.layers["Strokes"].data_setitem(where, painted[where])
+    user.qtbot.waitUntil(lambda: "Least sure" in viewer.layers, timeout=120_000)
+    user.wait()
+    previewed, unsure = (viewer.layers[name].data.copy() for name in ("Preview", "Least sure"))
+    is_wrong = previewed != PHASES + 1
+    assert is_wrong[unsure > 0].mean() > 10 * is_wrong[unsure == 0].mean()
+    answer_dialog(tmp_path / "out.ome.tif")
+    user.click(segment.save_button)
+    assert np.array_equal(read(tmp_path / "out.ome.tif").indices + 1, previewed)
+
+
+def test_the_image_that_segment_shows_is_the_one_that_goes_on(user, viewer, segment):
+    viewer.add_image(micrograph(PHASES), name="first")
+    viewer.add_image(micrograph(PHASES.T), name="second")
+    user.wait()
+    segment.source.value = next(iter(user.project.images))
+    user.wait()
+    user.click(user.workbench.next_button)
+    assert [image.name for _, image in user.project.sections] == ["first phases"]
+
+
+def test_phases_leave_the_micrograph_in_sight_and_one_key_bares_it(user, viewer, segment):
+    pixels = micrograph(PHASES)
+    pixels[5, 5] = 60_000
+    source = viewer.add_image(pixels, name="sem")
+    user.wait()
+    assert source.contrast_limits[1] < 300
+    user.click(segment.apply_button)
+    layer, canvas = viewer.layers["sem phases"], viewer.window._qt_viewer.canvas.native
+    assert 0 < layer.opacity < 0.5
+    segment.look.value = "Outlines"
+    for opacity, look in ((0, "Bare image"), (1, "Outlines")):
+        user.qtbot.keyClick(canvas, Qt.Key.Key_H)
+        assert (layer.opacity, segment.look.value) == (opacity, look)
+    assert layer.contour == 1
+    source.visible = False
+    assert (layer.opacity, layer.contour) == (1, 0)

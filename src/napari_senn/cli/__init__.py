@@ -12,6 +12,7 @@ COMMANDS = (
     "run",
     "demo",
     "inspect",
+    "segment",
     "train",
     "reconstruct",
     "describe",

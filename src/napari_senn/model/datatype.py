@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..microstructure import Phase
+from ..microstructure.arrays import Floats
 from .advice import EARLIER_RELEASE, training_notes
 from .exemplars import Exemplars
 from .gradient import Gradient, gradient_in, gradient_note
@@ -87,7 +88,7 @@ class Model:
     exemplars: Exemplars = field(repr=False)
     survey: Survey = field(repr=False)
     levels: tuple[Level, ...] = field(repr=False)  # the finest first
-    sources: tuple[Source, ...] = ()  # a record for reports, which decides no result
+    sources: tuple[Source, ...] = ()  # a record for reports and ranges, which changes no volume
 
     @property
     def method(self) -> str:
@@ -112,6 +113,22 @@ class Model:
     def fraction_margins(self) -> tuple[float, ...]:
         """Half the width of each fraction's 95% confidence interval."""
         return tuple(self.survey.margins.tolist())
+
+    @property
+    def segmentation_errors(self) -> Floats:
+        """[phase, (lower, higher)]: by how much segmenting may have moved each fraction.
+
+        Images that are segmented alike err alike, so more of them do not make it smaller.
+        """
+        known = [source.errors for source in self.sources if np.any(source.errors)]
+        return np.mean(known, axis=0) if known else np.zeros((len(self.phases), 2))
+
+    @property
+    def fraction_ranges(self) -> Floats:
+        """[phase, (low, high)]: each fraction's range, from the sections' size and segmenting."""
+        fractions = self.survey.fractions[:, None]
+        margins = np.hypot(self.survey.intervals - fractions, self.segmentation_errors)
+        return (fractions + margins * (-1, 1)).clip(0, 1)
 
     @property
     def test_accuracy(self) -> tuple[float, ...]:

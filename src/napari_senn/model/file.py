@@ -156,6 +156,7 @@ def _source_in(source: dict[str, Any]) -> Source:
     """Return a stored source. Unknown keys are passed over, and format 3 has doubts for notes."""
     known = {field.name: source[field.name] for field in fields(Source) if field.name in source}
     known["shape"] = tuple(known["shape"])
+    known["errors"] = tuple((float(low), float(high)) for low, high in source.get("errors", ()))
     doubts = [Note(text, "segmentation", step="Segment") for text in [source.get("doubts")] if text]
     known["notes"] = (*doubts, *restore_notes(source.get("notes", ())))
     return Source(**known)

@@ -43,6 +43,10 @@ def check_sound(model: Model) -> None:
         _check_level(level, count, channels=2 if has_coarser else 1)
     for image in model.sources:
         _check_source(image)
+        fits = len(image.errors) in (0, len(model.phases))
+        _require(
+            fits and all(0 <= error <= 1 for ends in image.errors for error in ends), "sources"
+        )
 
 
 def _check_source(source: Source) -> None:

@@ -29,6 +29,9 @@ class Source:
     # Its phases at the same size, as indices into the model's. What was left out is IGNORED.
     overlay: NDArray[np.uint8] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()  # on how it was read and segmented
+    # For each of the model's phases, by how much its segmented fraction may be too high and too
+    # low. It is empty if the image came segmented.
+    errors: tuple[tuple[float, float], ...] = ()
 
 
 def thumbnail_of(pixels: ArrayLike, coloured: bool) -> NDArray[np.uint8]:

@@ -28,6 +28,8 @@ def range_of(evidence: Evidence, constants: ErrorConstants, *, fitted: bool = Fa
         margins |= {"sections": evidence.sections_margin, "method": constants.method * scale}
         margins["box"] = constants.box * evidence.crowding * scale
         margins["binning"] = constants.binning * evidence.coarseness * scale
+    if evidence.segmentation_margin and not fitted:
+        margins["segmentation"] = evidence.segmentation_margin
     if evidence.extrapolation > _ROUNDING and not fitted:
         margins["extrapolation"] = NORMAL_FACTOR * _EXTRAPOLATION * evidence.extrapolation
     if evidence.isotropy_weight:

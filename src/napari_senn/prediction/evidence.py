@@ -30,6 +30,7 @@ class Evidence:
     sections_margin: float
     box_share: float  # the correlation volume, over the volume that a sample averages
     isotropy_weight: float  # 0 if every plane has its own sections
+    segmentation_margin: float = 0.0
     crowding: float = 0.0  # how large the features are for the box
     coarseness: float = 0.0  # how large binning has made the voxels for the detail
     extrapolation: float = 0.0  # the change in the logarithm that other fractions have made
@@ -69,6 +70,7 @@ def gather_evidence(
             limits=law.limits,
             distance=law.distance(value) if value else math.inf,
             sections_margin=law.sections_margin(value) if value else math.inf,
+            segmentation_margin=law.segmentation_margin(value) if value else 0.0,
             box_share=box_share / (len(AXES) if direction == MEAN else 1),
             isotropy_weight=is_isotropic * _UNSEEN_AXIS.get(direction, 1.0),
             crowding=crowding(model.scales, binning, np.divide(growth.shape, growth.scale)),

@@ -37,8 +37,20 @@ class Law(ABC):
         """Half the width, in the logarithm, of the range that the sections' size alone gives."""
 
     @abstractmethod
+    def slopes(self, value: float) -> Array:
+        """Return the change in the value's logarithm with each fraction, up to a constant."""
+
+    @abstractmethod
     def extrapolation(self, value: float) -> float:
         """About how far the value's logarithm lies from that at the sections' fractions."""
+
+    def segmentation_margin(self, value: float) -> float:
+        """Return the most that the logarithm moves while each fraction stays within its error.
+
+        What one phase gains, others lose. So the slopes count from the one that makes this least.
+        """
+        slopes, errors = self.slopes(value), self.model.segmentation_errors.mean(axis=1)
+        return float((abs(slopes[:, None] - slopes) @ errors).min())
 
     def _margins(self, slopes: Array) -> Array:
         error = sampling_error(self.model.exemplars, np.atleast_2d(slopes))
@@ -62,7 +74,10 @@ class BoundedLaw(Law):
         return self.mixture.distance(value)
 
     def sections_margin(self, value: float) -> float:
-        return float(self._margins(self.mixture.slopes(value))[0])
+        return float(self._margins(self.slopes(value))[0])
+
+    def slopes(self, value: float) -> Array:
+        return self.mixture.slopes(value)
 
     def extrapolation(self, value: float) -> float:
         change = self.mixture.fractions - self.model.survey.fractions
@@ -95,6 +110,9 @@ class KozenyLaw(Law):
         # At one porosity, S scatters by one over the root of the count of independent areas.
         surface_margin = self._porosity_margin / math.sqrt(porosity * (1 - porosity))
         return math.hypot(exponent * self._porosity_margin / porosity, 2 * surface_margin)
+
+    def slopes(self, value: float) -> Array:
+        return self.mixture.values * self._exponent(value) / self.mixture.upper
 
     def extrapolation(self, value: float) -> float:
         in_sections = float(self.model.survey.fractions @ self.mixture.values)

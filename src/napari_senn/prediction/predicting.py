@@ -39,8 +39,9 @@ def predict_property(
 ) -> Prediction:
     """Solve reconstructed volumes, and give a 90% range for the material's true property.
 
-    The range covers the seeds, the sections' sampling error, the method's error, the box's size
-    and any binning. It widens for volumes whose fractions are not the sections'.
+    The range covers the seeds, the sections' sampling error, the method's error, the box's size,
+    any binning, and the error of a segmentation by ``run`` or the window. It widens for volumes
+    whose fractions are not the sections'.
 
     Parameters
     ----------

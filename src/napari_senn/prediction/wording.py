@@ -11,8 +11,9 @@ from .evidence import Evidence
 
 SCOPE = (
     "Properties are predicted from sections. A 90% range covers the seeds, the sections' sampling "
-    "error, the method's error, the box's size and any binning. It does not cover errors of "
-    "segmentation, detail finer than the image's pixels, or the materials' constants."
+    "error, the method's error, the box's size, any binning, and the error of a segmentation that "
+    "was made here. It does not cover that of an image that came segmented, detail finer than the "
+    "image's pixels, or the materials' constants."
 )
 STIFFNESS_SCOPE = (
     "Stiffness along x, y and z is C11, C22 and C33. The Young's, shear and bulk moduli have no "
@@ -23,6 +24,8 @@ _ADVICE = {
     "would narrow the range.",
     "sections": "The sections' sampling error dominates. More or larger sections would narrow the "
     "range.",
+    "segmentation": "The segmentation's error dominates. Strokes where it is unsure, or a sharper "
+    "image with less noise, would narrow the range.",
     "isotropy": "The direction that the sections do not show dominates. Sections on xy, xz and yz "
     "would narrow the range.",
     "method": "The method's error dominates, since sections do not show how a phase joins up in "

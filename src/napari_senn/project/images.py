@@ -1,7 +1,7 @@
 """An image of the project, and how its pixels are read as phases."""
 
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -33,6 +33,8 @@ class Segmentation:
     fingerprint: int  # the source's at that time
     corner: tuple[int, int]  # the source's row and column at which the crop begins
     account: str  # the method in words, for the report
+    # By label value, by how much the phase's fraction may truly be lower, and higher.
+    errors: Mapping[int, tuple[float, float]] = field(default_factory=dict)
 
 
 @dataclass(eq=False)

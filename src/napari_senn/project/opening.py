@@ -53,6 +53,19 @@ def image_of_phases(name: str, phases: Microstructure) -> Image:
     return image
 
 
+def image_of_picture(name: str, content: Picture) -> Image:
+    """Return an image of these pixels, which has not been inspected yet."""
+    picture = Picture(content.pixels, content.coloured)
+    return Image(
+        name,
+        content.shape,
+        lambda: picture,
+        lossy=content.lossy,
+        voxel_size=content.voxel_size,
+        notes=content.notes,
+    )
+
+
 def image_name(path: Path) -> str:
     """Return the name of a file without its suffixes, or that of a folder."""
     if path.is_dir():
@@ -65,15 +78,7 @@ def _image_from(path: Path, content: Microstructure | Picture) -> Image:
     if isinstance(content, Microstructure):
         image = image_of_phases(image_name(file), content)
     else:
-        picture = Picture(content.pixels, content.coloured)
-        image = Image(
-            image_name(file),
-            content.shape,
-            lambda: picture,
-            lossy=content.lossy,
-            voxel_size=content.voxel_size,
-            notes=content.notes,
-        )
+        image = image_of_picture(image_name(file), content)
         image.note_problem("It is not segmented yet.", image.revision)
     image.file_name = path.relative_to(file.parent).as_posix()
     if content.voxel_size:

@@ -20,6 +20,7 @@ def source_of(
     first = lineage[0]
     accounts = [image.segmentation.account for image in lineage if image.segmentation]
     thumbnail = overlay = None
+    errors = lineage[-1].segmentation.errors if lineage[-1].segmentation else {}
     if first.phases is None and accounts:
         picture = first.picture()
         thumbnail = thumbnail_of(picture.pixels, picture.coloured)
@@ -33,6 +34,7 @@ def source_of(
         thumbnail,
         overlay,
         tuple(dict.fromkeys(note for image in lineage for note in notes_on(image))),
+        tuple(errors.get(phase.value, (0.0, 0.0)) for phase in phases) * bool(errors),
     )
 
 

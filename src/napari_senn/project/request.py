@@ -73,16 +73,10 @@ def project_job(request: RunRequest) -> Job[Project]:
     if saved and len(files) > 1:
         raise InputError(f"{saved[0].name} cannot be run along with other files. Give it alone.")
     project = yield from (loading_job(saved[0]) if saved else _new_project_job(files))
-    if request.voxel_size is not None:
-        _set_voxel_size(project, request.voxel_size)
+    yield from prepared_job(project, request)
     if not saved:
         for image, left in zip(sources := project.source_images, left_edges(sources), strict=True):
             image.position = (*[0.0] * (image.ndim - 1), left)
-    note_inspections(project, (yield from inspection_job(_unread(project))))
-    if request.keep_margins:
-        keep_margins(project, True)
-    answer_outlines(project, request.use_outline)
-    note_inspections(project, (yield from inspection_job(_unread(project))))
     for image in project.source_images:
         for note in notes_on(image):
             yield Progress("Reading the images", 1.0, note.reworded(f"{image.name}: {note}"))
@@ -91,8 +85,19 @@ def project_job(request: RunRequest) -> Job[Project]:
         reference.visible = False
         project.add_image(reference)
         project.choose(StudyChoices, reference=reference.key)
-    _make_choices(project, request)
     return project
+
+
+def prepared_job(project: Project, request: RunRequest) -> Job[None]:
+    """Give a project the request's pixel size, outline and choices, and inspect its images."""
+    if request.voxel_size is not None:
+        _set_voxel_size(project, request.voxel_size)
+    note_inspections(project, (yield from inspection_job(_unread(project))))
+    if request.keep_margins:
+        keep_margins(project, True)
+    answer_outlines(project, request.use_outline)
+    note_inspections(project, (yield from inspection_job(_unread(project))))
+    _make_choices(project, request)
 
 
 def answering(project: Project, request: RunRequest) -> None:

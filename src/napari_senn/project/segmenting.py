@@ -50,19 +50,21 @@ def micrograph_job(image: Image) -> Job[tuple[Micrograph, Recipe]]:
         return Micrograph(picture, microstructures([reading_of(image, picture)])[0], trim), AS_IT_IS
     except ManyLabelsError:  # each particle has a number, and all differ from the background
         threshold = float(np.nanmin(trim.cropped(picture).pixels)) + 0.5
-        recipe = Recipe(even_shading=False, denoising=Denoising.NONE, thresholds=(threshold,))
+        recipe = Recipe(
+            even_shading=False, denoising=Denoising.NONE, thresholds=(threshold,), refine=False
+        )
         return Micrograph(picture, trim=trim), recipe
     except UnsegmentedError:
         return Micrograph(picture, trim=trim), Recipe()
 
 
 def first_recipe(project: Project, image: Image, usual: Recipe) -> Recipe:
-    """Return an image's first recipe, which follows others' strokes or its fellows' phases."""
+    """Return an image's first recipe, which follows the strokes or phases of its fellows."""
     if usual != Recipe():
         return usual
     fellows = project.source_images if image in project.source_images else []
     first_value = max((each.recipe.first_value for each in fellows if each.recipe), default=0)
-    if other_examples(project, image):
+    if any(each.examples for each in fellows if each is not image):
         return Recipe(Method.STROKES, first_value=first_value)
     made = next(filter(None, map(project.segmentation_of, fellows)), None)
     count = len(made.phases or ()) if made else 0
@@ -94,7 +96,15 @@ def segmenting_job(project: Project, image: Image) -> Job[Segmented]:
     rows, columns = micrograph.window(recipe.region)
     account = account_of(recipe, findings)
     corner = int(rows.start), int(columns.start)
-    return Segmented(phases, Segmentation(image.key, recipe, fingerprint, corner, account))
+    errors = findings.errors
+    if recipe.method is Method.EXISTING and image.segmentation:  # the earlier doubts still hold
+        earlier = [image.segmentation.errors.get(each.value, (0, 0)) for each in findings.phases]
+        errors = findings.merged(np.array(earlier))
+    pairs = zip(phases.phases, errors.tolist(), strict=True)
+    by_value = {phase.value: (lower, higher) for phase, (lower, higher) in pairs}
+    return Segmented(
+        phases, Segmentation(image.key, recipe, fingerprint, corner, account, by_value)
+    )
 
 
 def segmenting_work(project: Project, source: Image) -> Work[Segmented]:

@@ -63,7 +63,10 @@ def restore_image(entry: Entry, archive: Archive) -> Image:
         raise ValueError(f"an image has the shape {picture.shape}")
     if how := entry["segmentation"]:
         recipe, corner = _restore_recipe(how["recipe"]), tuple(how["corner"])
-        how = Segmentation(how["source"], recipe, how["fingerprint"], corner, how["account"])
+        errors = {int(v): (low, high) for v, (low, high) in how.get("errors", {}).items()}
+        how = Segmentation(
+            how["source"], recipe, how["fingerprint"], corner, how["account"], errors
+        )
     trim = restore_trim(entry.get("trim", {}), picture.shape, archive)
     image = Image(
         **{name: entry[name] for name in _AS_THEY_ARE},

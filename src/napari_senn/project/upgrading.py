@@ -28,7 +28,7 @@ def from_format_1(document: dict[str, Any]) -> None:
     for image in document["images"]:
         for recipe in (image["recipe"], (image["segmentation"] or {}).get("recipe")):
             if recipe and recipe["method"] != "EXISTING":
-                recipe["first_value"] = 1
+                recipe.update(first_value=1, refine=False)
 
 
 def _upgraded(choices: dict[str, Any]) -> dict[str, Any]:

@@ -158,7 +158,7 @@ class Permeability(_InPores):
             "only, or scan more finely."
         )
         level = Severity.CAUTION if worst > _LARGE_GRID_ERROR else Severity.INFO
-        return [Note(text, "grid error", level, "Image")]
+        return [Note(text, "grid error", level, "Properties")]
 
     def _grid_errors(self) -> dict[str, float]:
         """The voxels' steps misplace a wall by part of a voxel, which matters as its drag does."""

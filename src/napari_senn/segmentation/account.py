@@ -4,12 +4,15 @@ from .pipeline import Findings
 from .recipe import Denoising, Method, Recipe
 
 _CAME_SEGMENTED = "The image came segmented."
+_REFINED = "Boundaries were moved to the steepest edges, and speckle was settled by a Potts model."
 
 
 def account_of(recipe: Recipe, findings: Findings) -> str:
     """Whole sentences that say what was done to the image."""
     region, names = recipe.region, {phase.value: phase.name for phase in findings.phases}
     sentences = [_method(recipe, findings), *sorted(findings.remarks)]
+    if recipe.refine and recipe.method is not Method.EXISTING:
+        sentences.insert(1, _REFINED)
     if region.crop:
         sentences.append("The image was cropped.")
     if region.specimen or region.ignore:

@@ -11,9 +11,7 @@ import scipy  # which loads its slow statistics only when they are used
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .cleaning import middle_of
 from .features import Features, features_of, smooth_brightness
-from .shading import Grey
 
 _SIDE = 160
 _FEATURE_SIZE = 4  # pixels
@@ -22,20 +20,6 @@ _EXAMPLES = 5000
 _LEAST_AGREEMENT = 0.75
 # The share of the variance of white and of grainy noise that a blur of one pixel leaves.
 _WHITE_LEFT, _GRAIN_LEFT = 1 / (4 * np.pi), _GRAIN**2 / (_GRAIN**2 + 1)
-
-
-def blur_of(grey: Grey) -> float:
-    """The width (σ, in pixels) of the sharpest edges, from their slope at two scales."""
-    middle = middle_of(grey, 512)
-    fine, coarse = (ndimage.gaussian_gradient_magnitude(middle, scale) for scale in (1, 2))
-    edges = (coarse > np.quantile(coarse, 0.98)) & (
-        coarse >= 0.93 * ndimage.maximum_filter(coarse, 3)
-    )
-    if not edges.any():
-        return 1.0
-    # An edge's slope at the scale s goes as 1 / sqrt(blur² + s²).
-    ratio = np.median(fine[edges] / coarse[edges]) ** 2
-    return float(np.sqrt(np.clip((4 - ratio) / max(ratio - 1, 1e-3), 0.04, 16)))
 
 
 def boundary_examples(

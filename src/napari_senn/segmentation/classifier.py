@@ -1,4 +1,4 @@
-"""A random forest that learns the phases from painted strokes."""
+"""A forest of randomised trees that learns the phases from painted strokes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,17 +9,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..microstructure import InputError, Job, Progress, Threads, thread_count
-from .boundaries import blur_of, boundary_examples
-from .features import Features, band_features, bands
+from .boundaries import boundary_examples
+from .edges import sharpened
+from .evidence import Evidence
+from .features import (
+    Features,
+    band_features,
+    bands,
+    keeps_features,
+    with_textures,
+    without_textures,
+)
 from .section import Section
 
 if TYPE_CHECKING:  # scikit-learn takes a second to import, which the window need not wait for
-    from sklearn.ensemble import RandomForestClassifier
+    from sklearn.ensemble import ExtraTreesClassifier
 
 _TREES = 32
 _FIRST_TREES = 8  # where these all agree, the others are not asked
 _PIXELS_PER_PHASE = 1200  # from each section
-_CLEAR_MAJORITY = 0.6
+_LEAST_VOTE = 0.02  # so that no phase is ruled out beyond what its neighbours can mend
+_SLACK = 2.0  # in log odds
+_RARE = 0.01  # of the pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +45,20 @@ class Examples:
 
 @dataclass(frozen=True, eq=False)
 class Classifier:
-    forest: "RandomForestClassifier"
+    forest: "ExtraTreesClassifier"
     labels: tuple[int, ...]  # the strokes' label for each phase
     channels: int
+    uses_textures: bool
+    greys: NDArray[np.float64]  # [phase, (low, high), channel]: the range of the painted pixels
+
+
+def preparing_job(section: Section) -> Job[None]:
+    """Compute what a section keeps for its strokes, so that the first is answered quickly."""
+    if keeps_features(section):
+        _ = section.textures, section.feet, section.blur
+        for band in bands(section):
+            yield Progress("Preparing the image", band.start / len(section.used))
+            band_features(section, band)
 
 
 def examples_job(section: Section, strokes: NDArray[np.uint8]) -> Job[Examples | None]:
@@ -50,63 +72,81 @@ def examples_job(section: Section, strokes: NDArray[np.uint8]) -> Job[Examples |
     if not painted:
         return None
     features: list[Features] = []
+    _ = section.textures  # made once, before the threads need it
     with Threads() as threads:
         for start in range(0, len(painted), threads.count):
             yield Progress("Looking at the strokes", start / len(painted))
             features += threads.each(
-                lambda band: band_features(section, band)[chosen[band]],
+                lambda band: with_textures(section, band)[chosen[band]],
                 painted[start : start + threads.count],
             )
     return Examples(
-        strokes[chosen], np.concatenate(features), section.channels[chosen], blur_of(section.grey)
+        strokes[chosen], np.concatenate(features), section.channels[chosen], section.blur
     )
 
 
 def fit(examples: Sequence[Examples]) -> Classifier:
-    from sklearn.ensemble import RandomForestClassifier
+    """Return a classifier that goes by brightness if that explains the strokes, or by texture."""
+    from sklearn.ensemble import ExtraTreesClassifier
 
     painted = np.concatenate([part.labels for part in examples] or [np.zeros(0, np.uint8)])
     labels, phases, counts = np.unique(painted, return_inverse=True, return_counts=True)
     if len(labels) < 2:
         raise InputError("Paint a few strokes on each of at least two phases.")
-    features = np.concatenate([part.features for part in examples])
-    weights = 1 / (len(labels) * counts[phases])  # a short stroke counts as much as a long one
-    synthetic = boundary_examples(
-        np.concatenate([part.pixels for part in examples]),
-        features,
-        phases,
-        float(np.median([part.blur for part in examples])),
+    width = min(part.features.shape[1] for part in examples)  # those of 0.2.0 have no textures
+    features = np.concatenate([part.features[:, :width] for part in examples])
+    pixels = np.concatenate([part.pixels for part in examples])
+    greys = np.array(
+        [np.quantile(pixels[phases == n], [0.02, 0.98], 0) for n in range(len(labels))]
     )
-    if synthetic is not None:
+    weights = 1 / (len(labels) * counts[phases])  # a short stroke counts as much as a long one
+    plain = without_textures(features, pixels.shape[1])
+    blur = float(np.median([part.blur for part in examples]))
+    if (synthetic := boundary_examples(pixels, plain, phases, blur)) is not None:
         count = len(synthetic[1])
-        features, phases = np.concatenate([features, synthetic[0]]), np.r_[phases, synthetic[1]]
+        features, phases = np.concatenate([plain, synthetic[0]]), np.r_[phases, synthetic[1]]
         weights = np.r_[weights, np.full(count, 2 / count)]
-    forest = RandomForestClassifier(
+    forest = ExtraTreesClassifier(
         _TREES, max_depth=12, min_samples_leaf=2, random_state=0, n_jobs=thread_count()
     )
     forest.fit(features, phases, weights)
-    return Classifier(forest, tuple(labels.tolist()), examples[0].pixels.shape[1])
+    uses_textures = features.shape[1] > plain.shape[1]
+    return Classifier(forest, tuple(labels.tolist()), pixels.shape[1], uses_textures, greys)
 
 
-def classify_job(classifier: Classifier, section: Section) -> Job[tuple[NDArray[np.uint8], int]]:
-    """Each pixel's phase, and the number of used pixels on which the trees were divided."""
-    indices = np.empty(section.used.shape, np.uint8)
+def classify_job(classifier: Classifier, section: Section, *, sharpens: bool) -> Job[Evidence]:
+    """Return the evidence of the trees' votes."""
+    votes = np.empty((len(classifier.labels), *section.used.shape), np.float32)
+    features_in = with_textures if classifier.uses_textures else band_features
 
-    def classify(band: slice) -> int:
-        features = band_features(section, band)
-        votes = _votes(classifier.forest, features.reshape(-1, features.shape[-1]))
-        indices[band] = votes.argmax(axis=1).reshape(features.shape[:2])
-        return int(np.sum((votes.max(axis=1) < _CLEAR_MAJORITY) & section.used[band].ravel()))
+    def classify(band: slice) -> None:
+        features = features_in(section, band)
+        shares = _votes(classifier.forest, features.reshape(-1, features.shape[-1]))
+        votes[:, band] = shares.T.reshape(-1, *features.shape[:2])
 
-    parts, doubtful = bands(section), 0
+    parts, feet = bands(section), section.feet if sharpens else None
     with Threads() as threads:
         for start in range(0, len(parts), threads.count):
             yield Progress("Classifying pixels", start / len(parts))
-            doubtful += sum(threads.each(classify, parts[start : start + threads.count]))
-    return indices, doubtful
+            threads.each(classify, parts[start : start + threads.count])
+        moved = threads.each(lambda each: sharpened(each, feet), list(votes))
+    return Evidence(np.log(np.array(moved) + _LEAST_VOTE), _SLACK)
 
 
-def _votes(forest: "RandomForestClassifier", features: Features) -> NDArray[np.float64]:
+def suits(classifier: Classifier, section: Section, indices: NDArray[np.uint8]) -> bool:
+    """Return whether a section shows two painted phases or more, each in its painted greys."""
+    sample, pixels = indices[::4, ::4], section.channels[::4, ::4]
+    members = [sample == phase for phase in range(len(classifier.labels))]
+    least = _RARE * np.count_nonzero(section.used[::4, ::4])
+    found = [
+        (np.median(pixels[member], axis=0), low, high)
+        for member, (low, high) in zip(members, classifier.greys, strict=True)
+        if member.sum() > least
+    ]
+    return len(found) > 1 and all(np.all((low <= x) & (x <= high)) for x, low, high in found)
+
+
+def _votes(forest: "ExtraTreesClassifier", features: Features) -> NDArray[np.float64]:
     def total(trees: slice, rows: Features) -> NDArray[np.float64]:
         shares = (tree.predict_proba(rows, check_input=False) for tree in forest.estimators_[trees])
         return reduce(np.add, shares)

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from skimage.feature import multiscale_basic_features
 
 from .section import Section
+from .texture import STEP
 
 Features = NDArray[np.float32]
 
@@ -35,6 +36,11 @@ def bands(section: Section) -> list[slice]:
     return [slice(start, min(start + rows, height)) for start in range(0, height, rows)]
 
 
+def keeps_features(section: Section) -> bool:
+    """Return whether a section is small enough to keep its features between strokes."""
+    return section.channels.nbytes * _PER_CHANNEL <= _KEPT_BYTES
+
+
 def band_features(section: Section, band: slice) -> Features:
     """The features of these rows, which the section keeps for the next stroke if it is small."""
     if band.start in section.feature_bands:
@@ -42,6 +48,17 @@ def band_features(section: Section, band: slice) -> Features:
     start = max(band.start - _MARGIN, 0)
     padded = features_of(section.channels[start : band.stop + _MARGIN])
     features = padded[band.start - start : band.stop - start].copy()
-    if section.channels.nbytes * _PER_CHANNEL <= _KEPT_BYTES:
+    if keeps_features(section):
         section.feature_bands[band.start] = features
     return features
+
+
+def with_textures(section: Section, band: slice) -> Features:
+    """Return these rows' features, followed by their textures."""
+    rows, columns = np.arange(band.start, band.stop), np.arange(section.used.shape[1])
+    textures = section.textures[np.ix_(rows // STEP, columns // STEP)]
+    return np.concatenate([band_features(section, band), textures], axis=-1)
+
+
+def without_textures(features: Features, channels: int) -> Features:
+    return features[..., : _PER_CHANNEL * channels]

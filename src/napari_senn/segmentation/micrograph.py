@@ -96,7 +96,7 @@ class Micrograph:
 
     def _section(self, number: int, region: Region, even_shading: bool) -> Section:
         used = self.mask(region)
-        require_memory(80 * used.size * (3 if self.picture.coloured else 1), "Segmenting")
+        require_memory(160 * used.size * (3 if self.picture.coloured else 1), "Segmenting")
         pixels = self.picture.pixels[number] if self.is_stack else self.picture.pixels
         window = self.window(region)
         used = used & self.trim.mask(self.section_shape, number)[window]

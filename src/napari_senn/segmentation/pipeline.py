@@ -8,15 +8,17 @@ from numpy.typing import NDArray
 
 from ..microstructure import IGNORED, InputError, Job, Microstructure, Phase, Progress, portion
 from ..microstructure.datatype import COLOURS, phase_counts
-from .classifier import Classifier, Examples, classify_job, fit
+from ..microstructure.notes import Note, Severity
+from .classifier import Classifier, Examples, classify_job, fit, preparing_job, suits
 from .cleaning import Indices, rim_share, without_rims, without_specks
+from .doubts import OTHER_IMAGE, TEXTURES, loose_fraction_note, rim_note
+from .edges import leeway_of
+from .evidence import Evidence, doubtful_pixels
 from .micrograph import Micrograph, Strokes
 from .recipe import Denoising, Method, PhaseEdit, Recipe
-from .shading import Grey
-from .thresholds import GreyHistogram, thresholded
-
-_MOST_DOUBT = 0.1  # share of the pixels
-_MOST_RIM = 0.01
+from .section import Section
+from .texture import has_several_textures
+from .thresholds import GreyHistogram
 
 
 @dataclass(eq=False)
@@ -29,8 +31,15 @@ class Findings:
     examples: list[Examples] = field(default_factory=list)  # from this micrograph's strokes
     classifier: Classifier | None = None
     remarks: set[str] = field(default_factory=set)
-    doubtful: int = 0  # pixels
-    rim_share: float = 0.0  # of the pixels, as far as a sample shows
+    # [phase, (lower, higher)]: by how much each final fraction may truly be so.
+    errors: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 2)))
+    unsure: NDArray[np.bool_] | None = None  # in the middle section: may be another phase
+    # For each of ``phases``, the index of the final phase that it became, or IGNORED.
+    fates: Indices = field(default_factory=lambda: np.zeros(0, np.uint8))
+
+    def merged(self, errors: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return the sums, for each final phase, of errors that are given for ``phases``."""
+        return (np.arange(len(self.errors))[:, None] == self.fates) @ errors
 
 
 def segment_job(
@@ -52,24 +61,41 @@ def segment_job(
     if micrograph.trim:
         findings.remarks.add(" ".join(micrograph.trim.account))
     phases, lookup = _edited(findings.phases, recipe.edits)
+    findings.fates = lookup[: len(findings.phases)]
     indices = np.empty((len(numbers), *micrograph.mask(recipe.region).shape), np.uint8)
+    doubtful, fault = np.zeros((len(phases), 2)), None
     for done, number in enumerate(numbers):
         start, stop = (learning + (1 - learning) * n / len(numbers) for n in (done, done + 1))
-        job_of_section = _label_job(micrograph, number, recipe, findings)
-        labelled, grey = yield from portion(job_of_section, start, stop)
-        if findings.thresholds and not recipe.rim_width and done == len(numbers) // 2:
-            findings.rim_share = rim_share(lookup[labelled])
-        merged = lookup[without_rims(labelled, recipe.rim_width, grey)]
-        indices[done] = without_specks(merged, recipe.speck_size)
-    counted = int(phase_counts(indices, len(phases)).sum())
-    if counted == 0 and only is None:
+        yield Progress("Segmenting", start)
+        if recipe.method is Method.EXISTING:
+            indices[done] = _cleaned(_as_it_came(micrograph, number, recipe), lookup, recipe)
+            continue
+        section = micrograph.section(number, recipe)
+        findings.remarks.update(section.remarks)
+        evidence = yield from portion(_evidence_job(section, recipe, findings), start, stop)
+        labelled = np.where(section.used, evidence.best(), np.uint8(IGNORED))
+        indices[done] = _cleaned(labelled, lookup, recipe, section)
+        possible = evidence.possible(lookup, len(phases))
+        leeway = leeway_of(section.sharpened(Denoising.AUTOMATIC), section.denoised_blur, labelled)
+        doubtful += doubtful_pixels(indices[done], possible, leeway)
+        if done == len(numbers) // 2:
+            findings.unsure = (possible.sum(axis=0) > 1) & (indices[done] != IGNORED)
+            fault = _fault_in(section, labelled, lookup, recipe, findings)
+    counts = phase_counts(indices, len(phases))
+    if counts.sum() == 0 and only is None:
         raise InputError("Every pixel is masked out or ignored. Keep some of the specimen.")
+    fractions = counts / max(counts.sum(), 1)
+    if fault is not None and fault.level is Severity.UNRELIABLE:
+        doubtful[:] = np.inf  # the phases are not those of the material, so any fraction may be
+    findings.errors = np.minimum(doubtful / max(counts.sum(), 1), np.c_[fractions, 1 - fractions])
     if only is not None or not micrograph.is_stack:
         indices = indices[0]
     sides, existing = micrograph.picture.voxel_size, micrograph.existing
     periodic = existing is not None and existing.periodic and existing.shape == indices.shape
-    warnings = tuple(_warnings(findings, counted))
-    image = Microstructure(indices, phases, sides and sides[-indices.ndim :], periodic, warnings)
+    painted = recipe.method is Method.STROKES
+    warning = fault or loose_fraction_note(phases, fractions, findings.errors, painted=painted)
+    notes = (warning,) if warning else ()
+    image = Microstructure(indices, phases, sides and sides[-indices.ndim :], periodic, notes)
     return image, findings
 
 
@@ -92,6 +118,8 @@ def _learn_job(
         thresholds = tuple(sorted(recipe.thresholds or histogram.otsu_thresholds(count)))
         phases = numbered_phases(range(len(thresholds) + 1), recipe.first_value)
         return Findings(phases, histogram, thresholds)
+    if not strokes and not others:  # the time before the first stroke is put to use
+        yield from portion(preparing_job(micrograph.section(first, recipe)), 0, 0.6)
     examples = yield from portion(micrograph.examples_job(strokes, recipe), 0, 0.6)
     yield Progress("Learning from the strokes", 0.6)
     channels = micrograph.section(first, recipe).channels.shape[-1]
@@ -106,28 +134,50 @@ def _learn_job(
     return findings
 
 
-def _label_job(
-    micrograph: Micrograph, number: int, recipe: Recipe, findings: Findings
-) -> Job[tuple[Indices, Grey | None]]:
-    """One section's phases and, if rims are to be removed, the grey values that they came from."""
-    yield Progress("Segmenting", 0.0)
-    if recipe.method is Method.EXISTING and micrograph.existing is not None:
-        cropped = micrograph.existing_section(number)[micrograph.window(recipe.region)]
-        return np.where(micrograph.mask(recipe.region), cropped, IGNORED), None
-    section = micrograph.section(number, recipe)
-    findings.remarks.update(section.remarks)
-    grey: Grey | None
+def _as_it_came(micrograph: Micrograph, number: int, recipe: Recipe) -> Indices:
+    """Return the phases of one section of an image that is segmented already."""
+    cropped = micrograph.existing_section(number)[micrograph.window(recipe.region)]
+    return np.where(micrograph.mask(recipe.region), cropped, IGNORED)
+
+
+def _evidence_job(section: Section, recipe: Recipe, findings: Findings) -> Job[Evidence]:
+    """Return the evidence for each phase in one section, by thresholds or by the classifier."""
     if findings.classifier is None:
-        grey = section.denoised(recipe.denoising)
-        indices = thresholded(grey, findings.thresholds)
+        assert findings.histogram is not None
+        grey = (section.sharpened if recipe.refine else section.denoised)(recipe.denoising)
+        evidence = findings.histogram.evidence_in(grey, findings.thresholds)
+    elif section.channels.shape[-1] != findings.classifier.channels:
+        raise InputError("The stack mixes grey and colour sections. Convert it to grey.")
     else:
-        if section.channels.shape[-1] != findings.classifier.channels:
-            raise InputError("The stack mixes grey and colour sections. Convert it to grey.")
-        grey = section.denoised(Denoising.AUTOMATIC) if recipe.rim_width else None
-        indices, doubtful = yield from classify_job(findings.classifier, section)
-        findings.doubtful += doubtful
-    indices[~section.used] = IGNORED
-    return indices, grey
+        evidence = yield from classify_job(findings.classifier, section, sharpens=recipe.refine)
+    return evidence.settled() if recipe.refine else evidence
+
+
+def _cleaned(
+    labelled: Indices, lookup: Indices, recipe: Recipe, section: Section | None = None
+) -> Indices:
+    """Return a section's phases with the rims and specks removed, and the merges made."""
+    denoising = recipe.denoising if recipe.method is Method.THRESHOLDS else Denoising.AUTOMATIC
+    grey = section.denoised(denoising) if section and recipe.rim_width else None
+    return without_specks(lookup[without_rims(labelled, recipe.rim_width, grey)], recipe.speck_size)
+
+
+def _fault_in(
+    section: Section, labelled: Indices, lookup: Indices, recipe: Recipe, findings: Findings
+) -> Note | None:
+    """Return a note if the method does not suit this section."""
+    if findings.classifier is not None:
+        is_borrowed = not findings.examples
+        return (
+            OTHER_IMAGE
+            if is_borrowed and not suits(findings.classifier, section, labelled)
+            else None
+        )
+    assert findings.histogram is not None
+    has_valleys = findings.histogram.has_valleys_at(findings.thresholds)
+    if not has_valleys and has_several_textures(section.grey, section.used):
+        return TEXTURES
+    return None if recipe.refine or recipe.rim_width else rim_note(rim_share(lookup[labelled]))
 
 
 def _edited(
@@ -154,24 +204,3 @@ def _edited(
     lookup = np.full(IGNORED + 1, IGNORED, np.uint8)
     lookup[: len(ends)] = [IGNORED if end is None else places[end] for end in ends]
     return tuple(kept), lookup
-
-
-def _warnings(findings: Findings, pixel_count: int) -> list[str]:
-    if findings.histogram and not findings.histogram.has_valleys_at(findings.thresholds):
-        return [
-            "A threshold is not in a valley of the histogram, so the fractions depend strongly on "
-            "where it lies. Check the number of phases (--phases), or in the Segment step denoise "
-            "or use Strokes."
-        ]
-    if findings.rim_share > _MOST_RIM:
-        return [
-            f"About {findings.rim_share:.0%} of the pixels may be a false rim of a middle phase "
-            "between darker and brighter ones. In the Segment step, remove rims under Clean up, or "
-            "use Strokes."
-        ]
-    if findings.doubtful > _MOST_DOUBT * pixel_count > 0:
-        return [
-            f"The classifier is unsure of {min(findings.doubtful / pixel_count, 1):.0%} of the "
-            "pixels. Paint more strokes where the result is wrong."
-        ]
-    return []

@@ -76,4 +76,5 @@ class Recipe:
     rim_width: int = 0  # pixels
     speck_size: int = 0  # pixels
     edits: tuple[PhaseEdit, ...] = ()
+    refine: bool = True  # whether edges are sharpened and speckle is settled
     first_value: int = 0  # the label value of the darkest phase; projects of format 1 have 1

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.restoration import denoise_tv_chambolle
 
+from .edges import blur_of, feet_of_edges, sharpened
 from .recipe import Denoising
 from .shading import Grey, evened
+from .texture import textures_of
 
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
@@ -24,6 +26,7 @@ class Section:
     remarks: list[str]  # what was done to it unasked
     feature_bands: dict[int, NDArray[np.float32]] = field(default_factory=dict)
     _denoised: dict[Denoising, Grey] = field(default_factory=dict)
+    _sharpened: dict[Denoising, Grey] = field(default_factory=dict)
 
     @classmethod
     def prepare(cls, pixels: NDArray[Any], used: NDArray[np.bool_], even_shading: bool) -> Self:
@@ -35,6 +38,8 @@ class Section:
         channels = np.nan_to_num(channels[..., :3], posinf=0, neginf=0)
         if np.all(channels == channels[..., :1]):
             channels = channels[..., :1]
+        if used.any():
+            channels = _without_hot_pixels(channels, used)
         if used.any() and not used.all():  # or filters would smear a scale bar into the specimen
             nearest = ndimage.distance_transform_edt(
                 ~used, return_distances=False, return_indices=True
@@ -48,6 +53,31 @@ class Section:
     @cached_property
     def grey(self) -> Grey:
         return self.channels[..., 0] if self.channels.shape[-1] == 1 else self.channels @ _LUMA
+
+    @cached_property
+    def blur(self) -> float:
+        """The width of its sharpest edges, in pixels."""
+        return blur_of(self.grey)
+
+    @cached_property
+    def denoised_blur(self) -> float:
+        """The same after automatic denoising, which widens the edges of a noisy image."""
+        return blur_of(self.denoised(Denoising.AUTOMATIC))
+
+    @cached_property
+    def feet(self) -> NDArray[np.float32] | None:
+        """The place from which each pixel takes its phase, if the edges are blurred."""
+        return feet_of_edges(self.denoised(Denoising.AUTOMATIC), self.denoised_blur, self.used)
+
+    @cached_property
+    def textures(self) -> NDArray[np.float32]:
+        return textures_of(self.grey)
+
+    def sharpened(self, method: Denoising) -> Grey:
+        """Return the denoised section with steps in place of its blurred edges."""
+        if method not in self._sharpened:
+            self._sharpened[method] = sharpened(self.denoised(method), self.feet)
+        return self._sharpened[method]
 
     def denoised(self, method: Denoising) -> Grey:
         if method not in self._denoised:
@@ -71,3 +101,12 @@ class Section:
             return denoise_tv_chambolle(grey / noise, weight=2, max_num_iter=40) * noise
         # Just enough to bring the noise to about a twelfth of the image's spread.
         return ndimage.gaussian_filter(grey, min(3.4 * noise / grey[self.used].std(), 2.5))
+
+
+def _without_hot_pixels(
+    channels: NDArray[np.float32], used: NDArray[np.bool_]
+) -> NDArray[np.float32]:
+    """Return the channels with wild values cut back, which a blur would spread into blobs."""
+    sample = channels[used]
+    low, high = np.quantile(sample[:: len(sample) // 200_000 + 1], [0.0005, 0.9995]).tolist()
+    return channels.clip(2 * low - high, 2 * high - low) if high > low else channels

@@ -10,11 +10,14 @@ from scipy import ndimage
 from skimage.filters import threshold_multiotsu
 
 from ..microstructure import InputError
+from .evidence import Evidence
 from .shading import Grey
 
 _BINS = 256
 _SEARCH_BINS = {2: 256, 3: 256, 4: 128, 5: 64}  # the search grows as bins ** (phases - 1)
 _FEWEST_SEARCH_BINS = 32
+_LEEWAY = 1 / 3  # of the step between two phases' greys: how far off a threshold may be
+_SHARED_NOISE = 4  # neighbours share their noise, so each pixel's odds count this much less
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +86,26 @@ class GreyHistogram:
         peaks = np.array([part.max(initial=0) for part in np.split(heights, cuts)])
         return bool(np.all(heights[cuts] <= 0.7 * np.minimum(peaks[1:], peaks[:-1])))
 
+    def evidence_in(self, grey: Grey, thresholds: tuple[float, ...]) -> Evidence:
+        """Return evidence that is strong far from a threshold, and where the noise is low."""
+        phases = np.searchsorted(thresholds, self.centres)
+        weights, bin_width = self.inner_counts + 1e-6, self.edges[1] - self.edges[0]
+        levels = np.r_[thresholds, thresholds[-1]]  # for a phase that has no greys
+        for phase in np.unique(phases):
+            levels[phase] = _median(self.centres[phases == phase], weights[phases == phase])
+        noise = max(_median(abs(self.centres - levels[phases]), weights) / 0.6745, bin_width)
+        steps = np.maximum(np.diff(levels), bin_width)
+        strength = float(steps.min() / noise) ** 2 / _SHARED_NOISE
+        scores = np.zeros((len(levels), *grey.shape), np.float32)
+        for phase, (threshold, step) in enumerate(zip(thresholds, steps.tolist(), strict=True)):
+            scores[phase + 1] = scores[phase] + (grey - threshold) * (strength / step)
+        return Evidence(scores, _LEEWAY * strength)
+
+
+def _median(values: NDArray[np.floating], weights: NDArray[np.floating]) -> float:
+    order = np.argsort(values)
+    return float(values[order][np.searchsorted(weights[order].cumsum(), weights.sum() / 2)])
+
 
 def _peak_count(counts: NDArray[np.int64]) -> int:
     heights = np.sqrt(np.pad(_smoothed(counts), 1))
@@ -91,11 +114,3 @@ def _peak_count(counts: NDArray[np.int64]) -> int:
 
 def _smoothed(counts: NDArray[np.int64]) -> NDArray[np.float64]:
     return ndimage.gaussian_filter1d(counts.astype(float), len(counts) / 100)
-
-
-def thresholded(grey: Grey, thresholds: tuple[float, ...]) -> NDArray[np.uint8]:
-    """For each pixel, the number of thresholds that it is brighter than."""
-    indices = np.zeros(grey.shape, np.uint8)
-    for threshold in thresholds:
-        indices += grey > threshold
-    return indices

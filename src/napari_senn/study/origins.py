@@ -19,7 +19,7 @@ _MOST_NAMES = 12
 @dataclass(frozen=True)
 class ReportedPhase:
     phase: Phase
-    fraction: str  # in the sections, with its 95% interval
+    fraction: str  # in the sections, with its range
     in_samples: str
     role: str
     material: Material | None
@@ -106,7 +106,7 @@ def shown_sections(model: Model) -> Iterator[tuple[str, Microstructure, Source |
 
 def phase_rows(findings: StudyFindings) -> list[ReportedPhase]:
     plan, model = findings.plan, findings.plan.model
-    shares = zip(model.fractions, model.survey.intervals, findings.fractions.mean(0), strict=True)
+    shares = zip(model.fractions, model.fraction_ranges, findings.fractions.mean(0), strict=True)
     rows = []
     for phase, (fraction, (low, high), grown) in zip(model.phases, shares, strict=True):
         role = "pore" if phase.value in plan.pore else "solid"

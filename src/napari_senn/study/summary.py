@@ -9,9 +9,9 @@ from .verdict import Verdict
 
 
 def study_summary(findings: StudyFindings, verdict: Verdict) -> dict[str, Any]:
-    """Return the summary as plain data. A fraction's ends are those of its 95% interval."""
+    """Return the summary as plain data. A fraction's ends cover sampling and segmenting."""
     plan, model = findings.plan, findings.plan.model
-    shares = zip(model.phases, model.fractions, model.survey.intervals.tolist(), strict=True)
+    shares = zip(model.phases, model.fractions, model.fraction_ranges.tolist(), strict=True)
     tables = (prediction.table() for prediction in findings.predictions.values())
     return {
         "verdict": verdict.word,

@@ -20,6 +20,7 @@ from ..project.work import Work
 from .controls.message import Message
 from .runner import Runner, explain
 from .scene.mirror import Mirror
+from .scene.wash import Wash
 
 Then = Callable[[], None] | None  # what to do once a step has succeeded
 
@@ -43,6 +44,7 @@ class Bench:
     def __init__(self, viewer: Viewer, window: QWidget) -> None:
         self.viewer, self.window, self.project = viewer, window, project_of(viewer)
         self.mirror = Mirror(viewer, self.project)
+        self.wash = Wash(viewer, self.project, self.mirror)
         self.status, self.runner = Message(), Runner()
         self.runner.stage_changed.connect(self.status.say)
         self.runner.failed.connect(self.show_error)

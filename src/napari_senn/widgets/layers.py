@@ -16,7 +16,7 @@ from napari.utils.colormaps import DirectLabelColormap
 from ..io.files import with_header
 from ..io.ome import SavedTable
 from ..io.picture import Picture, check_size, picture_of, without_spare_axes
-from ..microstructure import Job, Microstructure, Phase, Progress
+from ..microstructure import MAX_PHASES, Job, Microstructure, Phase, Progress
 from ..project.images import Image, read_phases, with_spare_colours
 from .precedence import prefer_our_writer
 
@@ -25,6 +25,9 @@ METADATA_KEY = "napari-senn"
 AUXILIARY_KEY = "napari-senn auxiliary"
 # A hidden layer that has borrowed the visible ones' units keeps its own under this key.
 OWN_UNITS_KEY = "napari-senn own units"
+
+_SATURATED = 0.001  # the share of pixels at each end that may be drawn as black or white
+_SAMPLED_SIDE = 512
 
 
 def layer_data(microstructure: Microstructure) -> np.ndarray:
@@ -159,3 +162,19 @@ def placement_of(layer: Layer) -> dict[str, Any]:
     """What puts another layer where this one is."""
     names = ("scale", "translate", "rotate", "shear", "affine", "axis_labels")
     return {name: getattr(layer, name) for name in names} | {"units": own_units(layer)}
+
+
+def fit_contrast(layer: Layer) -> None:
+    """Narrow a micrograph's contrast limits if a few wild pixels have made them far too wide."""
+    if not isinstance(layer, ImageLayer) or layer.rgb:
+        return
+    pixels = layer.data[-1] if layer.multiscale else layer.data
+    pixels = pixels[tuple(side // 2 for side in pixels.shape[:-2])]
+    step = max(pixels.shape) // _SAMPLED_SIDE + 1
+    sample = np.asarray(pixels[::step, ::step], float)
+    sample = sample[np.isfinite(sample)]
+    if len(np.unique(sample)) <= 2 * MAX_PHASES:  # a rare phase must stay visible
+        return
+    low, high = np.quantile(sample, [_SATURATED, 1 - _SATURATED])
+    if 0 < 2 * (high - low) < np.ptp(layer.contrast_limits):
+        layer.contrast_limits = low, high

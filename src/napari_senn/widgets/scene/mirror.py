@@ -16,6 +16,7 @@ from ..layers import (
     AUXILIARY_KEY,
     METADATA_KEY,
     OWN_UNITS_KEY,
+    fit_contrast,
     image_axes,
     image_of,
     is_picture,
@@ -108,6 +109,7 @@ class Mirror:
 
     def _link(self, image: Image, layer: Layer) -> None:
         self._layers[image.key] = layer
+        fit_contrast(layer)
         image.name, image.position = layer.name, _position_of(layer)
         image.visible = layer.visible
         events = layer.events

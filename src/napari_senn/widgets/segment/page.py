@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from magicgui.widgets import CheckBox
+from magicgui.widgets import CheckBox, ComboBox
 from napari.layers import Layer
 
 from ...microstructure import InputError, Microstructure
 from ...project import Image, PhaseSetup
 from ...project.segmenting import (
+    awaits_segmenting,
     first_recipe,
     micrograph_job,
     other_examples,
@@ -17,7 +18,7 @@ from ...project.segmenting import (
     segmenting_works,
     strokes_of,
 )
-from ...project.sources import NO_IMAGE
+from ...project.sources import NO_IMAGE, take_as_sources
 from ...segmentation.micrograph import Micrograph
 from ...segmentation.pipeline import Findings, segment_job
 from ...segmentation.recipe import Method, Recipe
@@ -28,8 +29,8 @@ from ..controls.message import Message
 from ..controls.pickers import ImagePicker
 from ..layers import image_axes
 from ..page import Page
-from ..scene.camera import look_at_sections, show_only
-from ..scene.sections import bring_sections_into_view
+from ..scene.sections import bring_sections_into_view, lay_out_sections
+from ..scene.wash import FLIP_KEY, STYLES
 from .preview import Preview
 from .settings import RecipeControls
 
@@ -53,16 +54,27 @@ class SegmentPage(Page):
         self.show_preview = CheckBox(
             text="Preview", value=True, tooltip="Show the result over the slice in view."
         )
+        self.show_unsure = CheckBox(
+            text="Least sure",
+            value=True,
+            tooltip="Show in magenta where the classifier is unsure, and a stroke helps most.",
+        )
+        self.look = ComboBox(
+            choices=STYLES,
+            value=bench.wash.style,
+            tooltip=f"How the phases are drawn. On the image, {FLIP_KEY} flips to the bare image.",
+        )
         self.apply_button = self.button(
             "Make phases layer", "Segment every slice, into a new Labels layer.", self.run
         )
         self.save_button = self.button("Save…", "Save the phases as OME-TIFF.", self._save)
 
         self.add(form(self.source), settings.methods)
-        self.add(row(settings.even_shading, self.show_preview), settings.phase_list)
+        self.add(row(self.show_preview, self.show_unsure, self.look), settings.phase_list)
         self.clean_up = self.add_folded(
             "Clean up",
             settings.regions.buttons,
+            row(settings.even_shading, settings.refine),
             form(settings.rim_width, settings.speck_size),
         )
         self.pin(self.advice, row(self.apply_button, self.save_button))
@@ -70,6 +82,9 @@ class SegmentPage(Page):
         settings.changed.connect(self._settings_changed)
         settings.phase_list.renamed.connect(self._rename)
         self.show_preview.changed.connect(self._toggle_preview)
+        self.show_unsure.changed.connect(self.preview.request)
+        self.look.changed.connect(bench.wash.choose)
+        bench.wash.changed.connect(self._follow_wash)
         self.preview.runner.failed.connect(self._preview_failed)
         self.viewer.dims.events.point.connect(self._follow_slider)
         self.viewer.layers.events.removed.connect(self._notice_removal)
@@ -129,12 +144,17 @@ class SegmentPage(Page):
         return self.project.setups[self.project.lineage(image)[-1].setup]
 
     def _choose(self, key: str | None) -> None:
-        self._chosen, self._sources = self.project.images.get(key or ""), self.project.source_images
-        if self._chosen is not None and self._chosen not in self._sources:
-            layers = [self.bench.mirror.layer(each) for each in self.project.lineage(self._chosen)]
-            show_only(self.viewer, layers)
-            look_at_sections(self.viewer, layers)
+        """Turn to an image. One of another material becomes the one that all steps work on."""
+        project, chosen = self.project, self.project.image(key)
+        in_use = (image for source in project.source_images for image in project.lineage(source))
+        if chosen is not None and chosen not in in_use:
+            take_as_sources(project, [chosen])
+            lay_out_sections(self.bench)
+        self._chosen, self._sources = chosen, project.source_images
         self.refresh()
+
+    def _follow_wash(self, style: str) -> None:
+        self.look.value = style
 
     def _rename(self, value: int, name: str) -> None:
         if (image := self.image) and name.strip() != self._setup_of(image).names.get(value, ""):
@@ -142,13 +162,21 @@ class SegmentPage(Page):
             self.project.touch()
 
     def _save(self) -> None:
-        made = self.project.lineage(self._require_image())[-1]
-        files.save_image(self.bench, None if made.is_unsegmented else made)
+        """Save what the preview shows, which is made first if it is not made yet."""
+        image = self._require_image()
+
+        def save() -> None:
+            files.save_image(self.bench, self.project.lineage(image)[-1])
+
+        if awaits_segmenting(self.project, image):
+            self.run(save)
+        else:
+            save()
 
     def _put_away(self) -> None:
         self._taken = self._micrograph = None
         self.preview.stop()
-        self.preview.overlay.remove()
+        self.preview.take_off()
         self.settings.regions.clear()
         self.settings.strokes.move_to(None)
         self.settings.phase_list.start_with(())
@@ -175,6 +203,8 @@ class SegmentPage(Page):
     def _notice_removal(self, event: Any) -> None:
         if self.preview.overlay.was(event.value):
             self.show_preview.value = False
+        elif self.preview.unsure.was(event.value):
+            self.show_unsure.value = False
         elif any(overlay.was(event.value) for overlay in self.settings.regions.overlays):
             self._settings_changed()
         elif self.settings.strokes.overlay.was(event.value):
@@ -203,7 +233,7 @@ class SegmentPage(Page):
         if shown:
             self.preview.request()
         else:
-            self.preview.overlay.remove()
+            self.preview.take_off()
 
     def _update_preview(self) -> None:
         image, micrograph = self.image if self.is_open else None, self._micrograph
@@ -213,14 +243,18 @@ class SegmentPage(Page):
         if image is None or micrograph is None:
             return
         recipe, number = self.settings.recipe(), self._section_in_view()
-        self._shown_section = number
+        self._shown_section, self.show_unsure.visible = number, recipe.method is Method.STROKES
 
         def show(outcome: tuple[Microstructure, Findings]) -> None:
             if self.show_preview.value:
                 window = micrograph.window(recipe.region)
                 where = (number, *window) if micrograph.is_stack else window
                 layers = [self.bench.mirror.layer(each) for each in self.project.lineage(image)]
-                self.preview.show_section(outcome[0], layers, micrograph.picture.shape, where)
+                is_asked = self.show_unsure.value and recipe.method is Method.STROKES
+                unsure = outcome[1].unsure if is_asked else None
+                self.preview.show_section(
+                    outcome[0], unsure, layers, micrograph.picture.shape, where
+                )
             if recipe.method is self.settings.method and not self.preview.is_stale:
                 self._show_findings(image, recipe, *outcome)
 
@@ -237,12 +271,12 @@ class SegmentPage(Page):
         self.settings.thresholds.show_findings(findings)
         if recipe.method is Method.STROKES:
             image.examples = findings.examples
-        if self.settings.phase_list.show_phases(findings.phases, phases):
+        if self.settings.phase_list.show_phases(findings.phases, phases, findings.errors):
             self._settings_changed()
         self.settings.phase_list.show_names(self._setup_of(image).names)
         said = " ".join([*phases.notes, *sorted(findings.remarks)])
         self.advice.say(said, "warning" if phases.notes else "plain")
 
     def _preview_failed(self, message: str) -> None:
-        self.preview.overlay.remove()
+        self.preview.take_off()
         self.advice.say(message, "warning")

@@ -7,6 +7,7 @@ from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from ...microstructure import MAX_PHASES, Microstructure, Phase
+from ...microstructure.arrays import Floats
 from ...segmentation.recipe import PhaseEdit
 from ..controls.message import swatch
 
@@ -19,7 +20,7 @@ class FoundPhaseRow:
         self.name = QLineEdit()
         self.name.setToolTip("The phase's name in tables, plots and files, such as Pore.")
         self.share = QLabel()
-        self.share.setToolTip("The phase's share of the unmasked pixels in view.")
+        self.share.setToolTip("The phase's share of the pixels in view, and its error in points.")
         self.share.setMinimumWidth(52)
         self.fate = QComboBox()
         self.fate.setMinimumWidth(110)
@@ -53,7 +54,9 @@ class PhaseList(QWidget):
         self.edits = edits
         self._list(())
 
-    def show_phases(self, phases: tuple[Phase, ...], result: Microstructure) -> bool:
+    def show_phases(
+        self, phases: tuple[Phase, ...], result: Microstructure, errors: Floats
+    ) -> bool:
         """List these phases, with their shares of the result. True if that undid any merging."""
         values = [[phase.value for phase in each] for each in (self.phases, phases)]
         undone = bool(self.edits and self.phases) and values[0] != values[1]
@@ -63,9 +66,10 @@ class PhaseList(QWidget):
             self._list(phases)
         shares = {}
         if result.indices.min() < MAX_PHASES:
-            shares = dict(zip((p.value for p in result.phases), result.fractions, strict=True))
+            rows = zip(result.phases, 100 * result.fractions, 100 * errors.max(axis=1), strict=True)
+            shares = {p.value: f"{s:.3g}%" + f" ±{e:.1f}" * bool(e) for p, s, e in rows}
         for phase, row in zip(phases, self.rows, strict=False):
-            row.share.setText(f"{100 * shares[phase.value]:.3g}%" if phase.value in shares else "")
+            row.share.setText(shares.get(phase.value, ""))
         return undone
 
     def show_names(self, names: Mapping[int, str]) -> None:

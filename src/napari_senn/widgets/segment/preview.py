@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 from napari.viewer import Viewer
+from numpy.typing import NDArray
 from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QWidget
 
@@ -13,8 +14,10 @@ from ...microstructure import Microstructure
 from ..layers import label_colours, layer_data
 from ..runner import Runner
 from ..scene.overlays import Overlay
+from ..scene.wash import WASH_KEY
 
 _PAUSE = 80  # milliseconds, in which changes gather
+_UNSURE = "#ff00ff"
 
 
 class Preview(QWidget):
@@ -27,6 +30,7 @@ class Preview(QWidget):
         super().__init__(parent)
         self.hide()
         self.overlay = Overlay(viewer, "Preview")
+        self.unsure = Overlay(viewer, "Least sure")
         self.runner = Runner(shown=False)
         self.runner.native.setParent(self)
         self._update = update
@@ -53,33 +57,51 @@ class Preview(QWidget):
     def show_section(
         self,
         section: Microstructure,
+        unsure: NDArray[np.bool_] | None,
         under: Sequence[Layer],
         shape: tuple[int, ...],
         where: tuple[Any, ...],
     ) -> None:
-        """Show the section at ``where`` in an otherwise empty layer of this shape.
+        """Show the section, and any pixels that are unsure, at ``where`` in layers of this shape.
 
-        It lies over the source and its earlier segmentation, which are the layers ``under`` it.
+        They lie over the source and its earlier segmentation, which are the layers ``under`` them.
         """
         for earlier in under[1:]:
             earlier.visible = False
         under[0].visible = True
-        data = np.zeros(shape, np.uint8)
-        data[where] = layer_data(section)
-        colours = label_colours([phase.colour for phase in section.phases])
-        if (layer := self.overlay.layer) is not None:
-            layer.data, layer.colormap = data, colours
-            return
-        viewer = self.overlay.viewer
-        selected = list(viewer.layers.selection)
-        options = self.overlay.options(under[0], len(shape))
-        layer = self.overlay.keep(viewer.add_labels(data, colormap=colours, opacity=0.4, **options))
-        layer.editable = False
-        viewer.layers.move(len(viewer.layers) - 1, viewer.layers.index(under[0].name) + 1)
-        if selected:  # so that the user can go on painting
-            viewer.layers.selection.active = selected[0]
+        colours = [phase.colour for phase in section.phases]
+        shown = [(self.overlay, layer_data(section), colours), (self.unsure, unsure, [_UNSURE])]
+        for height, (overlay, labels, its_colours) in enumerate(shown, 1):
+            if labels is None:
+                overlay.remove()
+                continue
+            data = np.zeros(shape, np.uint8)
+            data[where] = labels
+            _show_labels(overlay, data, its_colours, under[0], height)
+
+    def take_off(self) -> None:
+        """Remove the preview's layers."""
+        self.overlay.remove()
+        self.unsure.remove()
 
     def _update_when_free(self) -> None:
         if not self.runner.busy:
             self._timer.stop()
             self._update()
+
+
+def _show_labels(
+    overlay: Overlay, data: NDArray[np.uint8], colours: Sequence[str], source: Layer, height: int
+) -> None:
+    """Put labels on an overlay, which if it is new goes this many places above the source."""
+    if (layer := overlay.layer) is not None:
+        layer.data, layer.colormap = data, label_colours(colours)
+        return
+    layers, options = overlay.viewer.layers, overlay.options(source, data.ndim)
+    selected = list(layers.selection)
+    options["metadata"][WASH_KEY] = True
+    layer = overlay.viewer.add_labels(data, colormap=label_colours(colours), **options)
+    overlay.keep(layer).editable = False
+    layers.move(len(layers) - 1, layers.index(source.name) + height)
+    if selected:  # so that the user can go on painting
+        layers.selection.active = selected[0]

@@ -30,6 +30,12 @@ class RecipeControls:
             value=Recipe.even_shading,
             tooltip="Correct slow changes of brightness across the image, if it has any.",
         )
+        self.refine = CheckBox(
+            text="Refine boundaries",
+            value=Recipe.refine,
+            tooltip="Move boundaries to where the edges are steepest, which removes false rims, "
+            "and let speckle give way to its neighbours.",
+        )
         self.rim_width = SpinBox(
             label="Remove rims up to (px)",
             value=Recipe.rim_width,
@@ -55,7 +61,7 @@ class RecipeControls:
 
         for part in (self.thresholds, self.strokes, self.regions, self.phase_list):
             part.changed.connect(self._announce)
-        for control in (self.even_shading, self.rim_width, self.speck_size):
+        for control in (self.even_shading, self.refine, self.rim_width, self.speck_size):
             control.changed.connect(self._announce)
         self.methods.currentChanged.connect(self._announce)
 
@@ -78,6 +84,7 @@ class RecipeControls:
             self.rim_width.value,
             self.speck_size.value,
             self.phase_list.edits,
+            self.refine.value or self.method is Method.EXISTING,
             0 if self.method is Method.EXISTING else self.strokes.first_value,
         )
 
@@ -87,12 +94,12 @@ class RecipeControls:
             self.method = recipe.method
             self.strokes.number_from(recipe.first_value)
             self.regions.show_region(recipe.region)
-            self.even_shading.value = recipe.even_shading
+            self.even_shading.value, self.refine.value = recipe.even_shading, recipe.refine
             self.thresholds.denoising.value = recipe.denoising
             self.thresholds.start_with(recipe.phase_count, recipe.thresholds)
             self.rim_width.value, self.speck_size.value = recipe.rim_width, recipe.speck_size
             self.phase_list.start_with(recipe.edits)
 
     def _announce(self, *_: Any) -> None:
-        self.even_shading.enabled = self.method is not Method.EXISTING
+        self.even_shading.enabled = self.refine.enabled = self.method is not Method.EXISTING
         self.changed.emit()

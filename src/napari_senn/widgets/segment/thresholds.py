@@ -52,7 +52,7 @@ class ThresholdsTab(QWidget):
         self.denoising.native.setMinimumWidth(90)
         grid = self._grid = QGridLayout()
         for number, box in enumerate(self.boxes):
-            box.setToolTip(f"The grey value between phases {number + 1} and {number + 2}.")
+            box.setToolTip("The grey value between one phase and the next brighter one.")
             box.setRange(-1e15, 1e15)
             box.setKeyboardTracking(False)
             box.setStyleSheet("min-width: 45px;")
