@@ -37,7 +37,7 @@ class PropertyKind:
 
 _FINITE_VOLUMES = "finite volumes with conjugate gradients"
 # Heat obeys the same equation as diffusion.
-_CONDUCTION_ERRORS = ErrorConstants(method=0.079, isotropy=0.18, seeds=0.67, box=0.2, binning=2.0)
+_CONDUCTION_ERRORS = ErrorConstants(method=0.079, isotropy=0.18, seeds=0.67, box=0.13, binning=1.4)
 
 PROPERTIES = {
     "diffusivity": PropertyKind(
@@ -59,7 +59,7 @@ PROPERTIES = {
         bytes_per_voxel=40,
         bytes_per_pore_voxel=460,
         seconds=7.0,
-        errors=ErrorConstants(method=0.083, isotropy=0.23, seeds=1.0, box=0.2, binning=1.0),
+        errors=ErrorConstants(method=0.083, isotropy=0.23, seeds=1.0, box=0.17, binning=0.73),
     ),
     "conductivity": PropertyKind(
         title="Thermal conductivity",
@@ -81,6 +81,6 @@ PROPERTIES = {
         tolerance=1e-3,
         bytes_per_voxel=250,
         seconds=28.0,
-        errors=ErrorConstants(method=0.046, isotropy=0.24, seeds=0.65, box=0.2, binning=1.0),
+        errors=ErrorConstants(method=0.046, isotropy=0.24, seeds=0.65, box=0.31, binning=1.5),
     ),
 }

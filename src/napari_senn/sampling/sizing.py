@@ -27,7 +27,7 @@ _EDGE_STEP, _SMALLEST_EDGE, _LARGEST_EDGE = 16, 128, 448
 # The budget. The largest box takes under 3 GB to solve, and all samples some minutes on two cores.
 _MOST_VOXELS, _FIRST_VOXELS_IN_ALL, _MOST_VOXELS_IN_ALL = 224**3, 4 * 128**3, 12 * 128**3
 _FEWEST_SAMPLES, _MOST_FIRST_SAMPLES, _MOST_SAMPLES = 2, 4, 12
-_TOLERATED_ERROR = 0.03  # that a quicker choice may add; the method's own is about 0.08
+_TOLERATED_ERROR = 0.02  # that a quicker choice may add; the method's own is about 0.08
 _MOST_WIDTH = 1.25  # of the box's edge; a longer feature runs right through, whatever its length
 _FEWEST_FEATURES = 2  # along an edge, without a caution
 _CROWDINGS = {Severity.UNRELIABLE: 1.0, Severity.CAUTION: _FEWEST_FEATURES**-3}

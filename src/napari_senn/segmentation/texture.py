@@ -7,12 +7,12 @@ from scipy import ndimage
 from .shading import Grey
 
 STEP = 2  # textures change slowly, so they are kept for every second row and column
-_WIDTHS = (2, 4, 8)  # of the neighbourhoods, in those steps
+_WIDTHS = (1, 2, 4, 8)  # of the neighbourhoods, in those steps
 _UNEVEN = 2.0  # the ratio of the roughest areas to the smoothest, where noise alone gives 1.2
 
 
 def textures_of(grey: Grey) -> NDArray[np.float32]:
-    """Return (y, x, feature): roughness, slope, alignment and the flat parts' grey, at 3 widths."""
+    """Return (y, x, feature): roughness, slope, alignment and the flat parts' grey, at 4 widths."""
     floor = np.float32(1e-3 * grey.std() or 1)
     y, x = (ndimage.gaussian_filter(grey, 1, order) / floor for order in ((1, 0), (0, 1)))
     yy, xx, yx = _thinned(y * y), _thinned(x * x), _thinned(y * x)
@@ -30,7 +30,7 @@ def textures_of(grey: Grey) -> NDArray[np.float32]:
 
 def has_several_textures(grey: Grey, used: NDArray[np.bool_]) -> bool:
     """Return whether some wide areas of a section are far rougher than others."""
-    roughness = ndimage.gaussian_filter(_roughness(grey), _WIDTHS[1])[used[::STEP, ::STEP]]
+    roughness = ndimage.gaussian_filter(_roughness(grey), _WIDTHS[2])[used[::STEP, ::STEP]]
     return bool(roughness.size and np.ptp(np.quantile(roughness, [0.1, 0.9])) > np.log(_UNEVEN))
 
 
