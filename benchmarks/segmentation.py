@@ -3,8 +3,8 @@
     python benchmarks/segmentation.py [DATA_FOLDER]
 
 It opens a napari window, so on a machine without a screen use ``xvfb-run -a``. With the folder of
-public microstructures, real sections are measured too. The micrographs are always synthetic: known
-phases, blurred, shaded and given noise.
+public microstructures, real micrographs are scored against their masks. The others are synthetic:
+known phases, blurred, shaded and given noise.
 """
 
 import runpy
@@ -18,11 +18,13 @@ from types import SimpleNamespace
 import napari
 import numpy as np
 import tifffile
+from PIL import Image
 from qtpy.QtWidgets import QApplication
+from scipy.optimize import linear_sum_assignment
 from skimage import feature, future
 from sklearn.ensemble import RandomForestClassifier
 
-from napari_senn import read, write
+from napari_senn import read, segment, write
 from napari_senn.io.picture import Picture
 from napari_senn.microstructure import finish
 from napari_senn.segmentation.micrograph import Micrograph
@@ -32,7 +34,7 @@ from napari_senn.segmentation.recipe import Method, Recipe
 synthetic = SimpleNamespace(
     **runpy.run_path(str(Path(__file__).parents[1] / "tests/segmentation/synthetic.py"))
 )
-RECIPES = (Recipe(phase_count=3), Recipe(phase_count=3, rim_width=3), Recipe(Method.STROKES))
+RECIPES = (Recipe(phase_count=3, refine=False), Recipe(phase_count=3), Recipe(Method.STROKES))
 
 
 def seconds(action):
@@ -49,7 +51,7 @@ def plain_forest(grey, strokes):
 
 
 def accuracy(sections):
-    print("Pixels right: thresholds, with rims removed, strokes, scikit-image's segmenter")
+    print("Pixels right: bare thresholds, refined, strokes, scikit-image's segmenter")
     for name, phases in sections.items():
         strokes = synthetic.strokes(phases)
         for blur, noise in [(1, 10), (1.5, 15)]:
@@ -60,6 +62,43 @@ def accuracy(sections):
             error = max(abs(np.mean(results[-1] == n) - np.mean(phases == n)) for n in range(3))
             print(f"  {name}, blur {blur}, noise {noise}:", *(f"{s:.1%}" for s in shares), end=" ")
             print(f"(the strokes' worst fraction is off by {error:.3f})")
+
+
+def against_mask(found, mask):
+    """Return the mean IoU, the worst fraction's error, the interface's, the cover and the width."""
+    count, indices = mask.max() + 1, found.image.indices
+    shares = np.histogram2d(
+        indices.ravel(), mask.ravel(), [range(len(found.low) + 1), range(count + 1)]
+    )[0]
+    own, theirs = linear_sum_assignment(shares, maximize=True)
+    ends = np.zeros((2, count))  # a phase that was not found has the range 0 to 0
+    ends[:, theirs] = np.array([found.low, found.high])[:, own]
+    named = np.full(len(found.low), count)
+    named[own] = theirs
+    pairs = [(named[indices] == phase, mask == phase) for phase in range(count)]
+    true = np.array([each.mean() for _, each in pairs])
+    faces = [sum(np.count_nonzero(np.diff(x, axis=n)) for n in (0, 1)) for x in (indices, mask)]
+    return (
+        np.mean([(a & b).sum() / (a | b).sum() for a, b in pairs]),
+        max(abs(a.mean() - b.mean()) for a, b in pairs),
+        abs(faces[0] / faces[1] - 1),
+        np.mean((ends[0] <= true) & (true <= ends[1])),
+        np.ptp(ends, axis=0).max(),
+    )
+
+
+def real_micrographs(folder):
+    print("IoU, worst fraction, interface, share in range, widest range: no help, then strokes")
+    scores = {}
+    for path in sorted((folder / "micrographs").glob("*.tif")):
+        mask = np.array(Image.open(path.with_name(f"{path.stem}-mask.png")))
+        painted = []
+        for turns in range(4):  # each quarter turn gives other strokes
+            strokes = np.rot90(synthetic.strokes(np.rot90(mask, turns)), -turns)
+            painted.append(against_mask(segment(path, strokes=strokes), mask))
+        scores[path.stem] = [against_mask(segment(path), mask), np.mean(painted, axis=0)]
+    for name, rows in (scores | {"mean": np.mean(list(scores.values()), axis=0)}).items():
+        print(f"  {name}:", *(np.round(row, 3) for row in rows))
 
 
 def update_times():
@@ -81,8 +120,8 @@ def update_times():
 
     viewer.add_image(grey)
     settle()
-    widget.method = Method.STROKES
-    widget.strokes.paint(1)
+    widget.settings.method = Method.STROKES
+    widget.settings.strokes.paint(1)
     settle()
     first = seconds(partial(paint, np.nonzero(strokes), strokes[strokes > 0]))
     later = [
@@ -113,6 +152,7 @@ if __name__ == "__main__":
         # The binder, which is labelled last, is the middle grey.
         cathode = read(folder / "volumes/nmc.tif").indices[100]
         sections["battery cathode"] = np.array([0, 2, 1], np.uint8)[cathode]
+        real_micrographs(folder)
     accuracy(sections)
     update_times()
     reading_times()
