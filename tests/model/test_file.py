@@ -28,7 +28,8 @@ def test_a_saved_model_is_the_same_model(model, model_file):
 
 
 @pytest.mark.parametrize(
-    ("method", "version"), [("calibrated", 1), ("paper", 1), ("calibrated", 2), ("calibrated", 3)]
+    ("method", "version"),
+    [("calibrated", 1), ("paper", 1), ("calibrated", 2), ("calibrated", 3), ("calibrated", 4)],
 )
 def test_a_model_of_each_format_still_opens_and_grows(method, version):
     model = load_model(Path(__file__).parent.parent / "stored" / f"{method}-format-{version}.senn")
@@ -84,3 +85,14 @@ def test_a_template_that_would_read_outside_the_grid_is_refused(model, tmp_path)
     save_model(tmp_path / "far.senn", replace(model, levels=(far,)))
     with pytest.raises(InputError, match="invalid templates"):
         load_model(tmp_path / "far.senn")
+
+
+def test_format_4_keeps_what_its_sources_say():
+    model = load_model(Path(__file__).parent.parent / "stored" / "calibrated-format-4.senn")
+    (source,) = model.sources
+    assert (source.notes[0].kind, source.notes[0].level.verdict) == (
+        "unsure segmentation",
+        "caution",
+    )
+    assert np.array_equal(source.overlay, source.thumbnail > 30)
+    assert model.segmentation_errors.tolist() == [[0.01, 0.02], [0.02, 0.01]] and source.blur == 1.5

@@ -228,3 +228,10 @@ def test_a_small_box_and_a_binning_each_widen_the_range_and_are_named(planes):
     binned = predicted(replace(planes, settings=TrainingSettings(binning=4)), [0.25] * 40)
     assert (small.dominant, binned.dominant) == ("box", "binning")
     assert min(width(small), width(binned)) > width(predicted(planes, [0.25] * 40))
+
+
+def test_a_blur_widens_permeabilitys_range_by_kozenys_law(planes):
+    tubes = law_of(planes, PropertySettings("permeability", 0), BOX).ideal
+    blurred = replace(planes, sources=(Source("sem.tif", blur=0.1 * planes.scales.detail),))
+    margins = predicted(blurred, [tubes], "permeability").ranges["mean"].margins
+    assert margins["segmentation"] == pytest.approx(2 * 0.1)

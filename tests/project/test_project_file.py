@@ -63,6 +63,23 @@ def test_format_1_opens_whole(saved_again, tmp_path):
     assert "synthetic" in project.shown(Studied).report
 
 
+def test_format_2_opens_whole():
+    project = load(STORED.with_name("project-format-2.sennproj"))
+    source, section, volume = project.images.values()
+    steps = ["Segment", "Phases", "Train", "Reconstruct", "Descriptors", "Properties", "Study"]
+    assert not any(is_due(project, step) for step in steps)
+    assert (project.choices.train.binning, project.choices.box.edges) == (None, (16, 16, 16))
+    (phases,) = project.read([section])
+    assert np.array_equal(phases.indices != 255, source.trim.outline.inside)
+    assert [phase.value for phase in phases.phases] == [0, 1] and volume.voxel_size == (0.2,) * 3
+    errors = project.require_trained().model.segmentation_errors
+    assert errors.all() and errors.tolist() == [
+        [*ends] for ends in section.segmentation.errors.values()
+    ]
+    assert project.require_trained().model.sources[0].blur == section.segmentation.blur > 0.5
+    assert "small box" in [note.kind for note in project.shown(Studied).notes]
+
+
 def test_a_cancelled_save_leaves_the_old_file(tmp_path):
     (path := tmp_path / "work.sennproj").write_text("old")
     job = saving_job(load(STORED), path)

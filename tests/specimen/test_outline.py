@@ -71,6 +71,15 @@ def test_a_layer_in_doubt_is_kept_until_the_user_answers(layered, flags, top, is
     assert ("--use-outline" in result.output, "data bar" in result.output) == (is_asked, True)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_what_is_left_out_does_not_make_a_micrograph_look_segmented(seed, tmp_path):
+    rng, inside = np.random.default_rng(seed), np.hypot(*scenes.axes((128, 128))) < 0.9
+    scene = np.uint8(scenes.field(rng, inside.shape, 2) > 0.35) * inside
+    tifffile.imwrite(tmp_path / "core.tif", scenes.as_grey(rng, scene))
+    with pytest.raises(senn.InputError, match="not segmented"):
+        senn.read(tmp_path / "core.tif")
+
+
 def test_the_whole_image_and_an_outline_rule_each_other_out(layered):
     with pytest.raises(senn.InputError, match="not both"):
         senn.read(layered[0], keep_margins=True, use_outline=True)

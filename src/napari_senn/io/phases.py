@@ -182,14 +182,16 @@ def _indexed(
     """The phases' shades, each pixel's place among them, and any snapping. Appends to ``notes``."""
     numbers, coloured = shades.numbers, shades.coloured
     planes = numbers.reshape(-1, *numbers.shape[-2:])
+    mask = False if shades.unused is None else shades.unused
+    unused = np.broadcast_to(mask, numbers.shape).reshape(planes.shape)
     if (found := few_values(numbers)) is None:
         require_memory(numbers.size + 100 * planes[0].size, "Looking for the image's phases")
         middle = len(planes) // 2
         if len(planes) > 2 * _TRIAL_SLICES:  # refuse a large grey volume quickly
-            trial = planes[middle : middle + _TRIAL_SLICES]
-            if few_values(trial, 4 * MAX_PHASES) is None:
-                yield from portion(_snap_noisy(trial, coloured, lossy), 0, 0)
-        levels, snapped = yield from _snap_noisy(planes, coloured, lossy)
+            trial = slice(middle, middle + _TRIAL_SLICES)
+            if few_values(planes[trial], 4 * MAX_PHASES) is None:
+                yield from portion(_snap_noisy(planes[trial], coloured, lossy, unused[trial]), 0, 0)
+        levels, snapped = yield from _snap_noisy(planes, coloured, lossy, unused)
     else:
         values, indices = found
         if not merge_strays:
@@ -203,15 +205,15 @@ def _indexed(
                 notes.append("JPEG does not keep close label values apart. Use PNG or TIFF.")
         if len(levels) == len(values):
             return values, indices, None
-        snapped = yield from snap_job(planes, levels, coloured, lossy)
+        snapped = yield from snap_job(planes, levels, coloured, lossy, unused)
     return levels, snapped.indices.reshape(numbers.shape), snapped
 
 
 def _snap_noisy(
-    planes: NDArray[Any], coloured: bool, lossy: bool
+    planes: NDArray[Any], coloured: bool, lossy: bool, unused: NDArray[np.bool_]
 ) -> Job[tuple[NDArray[Any], Snapped]]:
     levels = find_levels(planes, coloured, lossy)
-    snapped = yield from snap_job(planes, levels, coloured, lossy)
+    snapped = yield from snap_job(planes, levels, coloured, lossy, unused)
     if not snapped.is_fair(lossy):
         raise not_segmented(len(np.unique(planes[:_TRIAL_SLICES])), coloured)
     return levels, snapped

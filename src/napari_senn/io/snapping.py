@@ -20,6 +20,7 @@ class Snapped:
     indices: NDArray[np.uint8]
     pure_blocks: NDArray[np.int64]  # for each phase: blocks that hold no other
     flat_blocks: NDArray[np.int64]  # those of them that are free of noise
+    size: int = 0  # pixels that are used
     changed: int = 0  # pixels that did not have their phase's shade
     doubtful: int = 0  # pixels that were far from every phase's shade
     adrift: int = 0  # changed pixels with no unchanged one near them
@@ -29,7 +30,7 @@ class Snapped:
 
         Resizing and compression disturb boundaries, but a camera's noise is everywhere.
         """
-        size = self.indices.size
+        size = self.size
         if len(self.pure_blocks) < 2:
             return self.changed == 0
         if self.changed < 0.4 * size and self.adrift < 0.005 * size:
@@ -43,9 +44,13 @@ class Snapped:
 
 
 def snap_job(
-    planes: NDArray[Any], levels: NDArray[Any], coloured: bool, lossy: bool
+    planes: NDArray[Any],
+    levels: NDArray[Any],
+    coloured: bool,
+    lossy: bool,
+    unused: NDArray[np.bool_],
 ) -> Job[Snapped]:
-    """Snap a stack of images to these shades."""
+    """Snap a stack of images to these shades. The ``unused`` pixels are no evidence of a fit."""
     from scipy import ndimage
 
     weights = np.array([1, _BLURRED_CHROMA, _BLURRED_CHROMA] if coloured and lossy else [1], "f4")
@@ -64,11 +69,13 @@ def snap_job(
         if coloured or not lossy:  # in a grey JPEG, the nearest shade is the best guess
             nearest = _settled(distances, nearest, doubtful, changed & (not lossy))
         result.indices[number] = nearest
-        result.changed += int(changed.sum())
-        result.doubtful += int(doubtful.sum())
-        result.adrift += int(ndimage.minimum_filter(changed, 5).sum())
+        used = ~unused[number]
+        result.size += int(used.sum())
+        result.changed += int(changed[used].sum())
+        result.doubtful += int(doubtful[used].sum())
+        result.adrift += int(ndimage.minimum_filter(changed, 5)[used].sum())
         phases, brightness = _blocks(nearest), _blocks(points[0] - centres[0][nearest])
-        pure = np.ptp(phases, axis=1) == 0
+        pure = (np.ptp(phases, axis=1) == 0) & _blocks(used).all(axis=1)
         flat = (np.ptp(brightness, axis=1) <= tolerance) & (abs(brightness[:, 0]) <= 3 * tolerance)
         result.pure_blocks += np.bincount(phases[pure, 0], minlength=len(levels))
         result.flat_blocks += np.bincount(phases[pure & flat, 0], minlength=len(levels))

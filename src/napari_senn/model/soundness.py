@@ -53,6 +53,7 @@ def _check_source(source: Source) -> None:
     texts = (source.name, source.plane, source.segmentation, source.calibration, *source.notes)
     _require(all(isinstance(text, str) for text in texts), "sources")
     _require(all(isinstance(side, int) and side > 0 for side in source.shape), "sources")
+    _require(isinstance(source.blur, int | float) and 0 <= source.blur < np.inf, "sources")
     if (picture := source.thumbnail) is not None:
         _require(picture.dtype == np.uint8 and picture.ndim >= 2, "thumbnail")
         small = picture.size > 0 and max(picture.shape) <= THUMBNAIL_SIDE

@@ -32,6 +32,7 @@ class Source:
     # For each of the model's phases, by how much its segmented fraction may be too high and too
     # low. It is empty if the image came segmented.
     errors: tuple[tuple[float, float], ...] = ()
+    blur: float = 0.0  # pixels, of the micrograph as it was segmented
 
 
 def thumbnail_of(pixels: ArrayLike, coloured: bool) -> NDArray[np.uint8]:

@@ -41,16 +41,22 @@ class Law(ABC):
         """Return the change in the value's logarithm with each fraction, up to a constant."""
 
     @abstractmethod
+    def interface_slope(self, value: float) -> float:
+        """Return about how fast the value's logarithm moves with that of the interfaces' area."""
+
+    @abstractmethod
     def extrapolation(self, value: float) -> float:
         """About how far the value's logarithm lies from that at the sections' fractions."""
 
     def segmentation_margin(self, value: float) -> float:
-        """Return the most that the logarithm moves while each fraction stays within its error.
-
-        What one phase gains, others lose. So the slopes count from the one that makes this least.
-        """
-        slopes, errors = self.slopes(value), self.model.segmentation_errors.mean(axis=1)
-        return float((abs(slopes[:, None] - slopes) @ errors).min())
+        """Return how far the logarithm may move with the fractions' and the interfaces' errors."""
+        model = self.model
+        slopes, errors = self.slopes(value), model.segmentation_errors.mean(axis=1)
+        # What one phase gains, others lose. So the slopes count from the one that gives least.
+        by_fractions = float((abs(slopes[:, None] - slopes) @ errors).min())
+        # A blur smooths away about this share of the interfaces.
+        lost = max((source.blur for source in model.sources), default=0) / model.scales.detail
+        return math.hypot(by_fractions, self.interface_slope(value) * lost)
 
     def _margins(self, slopes: Array) -> Array:
         error = sampling_error(self.model.exemplars, np.atleast_2d(slopes))
@@ -78,6 +84,9 @@ class BoundedLaw(Law):
 
     def slopes(self, value: float) -> Array:
         return self.mixture.slopes(value)
+
+    def interface_slope(self, value: float) -> float:
+        return self.distance(value)
 
     def extrapolation(self, value: float) -> float:
         change = self.mixture.fractions - self.model.survey.fractions
@@ -113,6 +122,9 @@ class KozenyLaw(Law):
 
     def slopes(self, value: float) -> Array:
         return self.mixture.values * self._exponent(value) / self.mixture.upper
+
+    def interface_slope(self, value: float) -> float:
+        return 1 + self.distance(value)  # Kozeny's 2 for tubes, and more where necks decide
 
     def extrapolation(self, value: float) -> float:
         in_sections = float(self.model.survey.fractions @ self.mixture.values)

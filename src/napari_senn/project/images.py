@@ -35,6 +35,7 @@ class Segmentation:
     account: str  # the method in words, for the report
     # By label value, by how much the phase's fraction may truly be lower, and higher.
     errors: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    blur: float = 0.0  # pixels; finer detail was lost
 
 
 @dataclass(eq=False)

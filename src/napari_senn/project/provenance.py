@@ -20,7 +20,8 @@ def source_of(
     first = lineage[0]
     accounts = [image.segmentation.account for image in lineage if image.segmentation]
     thumbnail = overlay = None
-    errors = lineage[-1].segmentation.errors if lineage[-1].segmentation else {}
+    how = lineage[-1].segmentation
+    errors, blur = (how.errors, how.blur) if how else ({}, 0.0)
     if first.phases is None and accounts:
         picture = first.picture()
         thumbnail = thumbnail_of(picture.pixels, picture.coloured)
@@ -35,6 +36,7 @@ def source_of(
         overlay,
         tuple(dict.fromkeys(note for image in lineage for note in notes_on(image))),
         tuple(errors.get(phase.value, (0.0, 0.0)) for phase in phases) * bool(errors),
+        blur,
     )
 
 

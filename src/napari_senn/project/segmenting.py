@@ -96,14 +96,14 @@ def segmenting_job(project: Project, image: Image) -> Job[Segmented]:
     rows, columns = micrograph.window(recipe.region)
     account = account_of(recipe, findings)
     corner = int(rows.start), int(columns.start)
-    errors = findings.errors
+    errors, blur = findings.errors, findings.blur
     if recipe.method is Method.EXISTING and image.segmentation:  # the earlier doubts still hold
         earlier = [image.segmentation.errors.get(each.value, (0, 0)) for each in findings.phases]
-        errors = findings.merged(np.array(earlier))
+        errors, blur = findings.merged(np.array(earlier)), image.segmentation.blur
     pairs = zip(phases.phases, errors.tolist(), strict=True)
     by_value = {phase.value: (lower, higher) for phase, (lower, higher) in pairs}
     return Segmented(
-        phases, Segmentation(image.key, recipe, fingerprint, corner, account, by_value)
+        phases, Segmentation(image.key, recipe, fingerprint, corner, account, by_value, blur)
     )
 
 

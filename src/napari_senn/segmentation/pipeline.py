@@ -33,6 +33,7 @@ class Findings:
     remarks: set[str] = field(default_factory=set)
     # [phase, (lower, higher)]: by how much each final fraction may truly be so.
     errors: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 2)))
+    blur: float = 0.0  # pixels, of the middle section once denoised; finer detail is lost
     unsure: NDArray[np.bool_] | None = None  # in the middle section: may be another phase
     # For each of ``phases``, the index of the final phase that it became, or IGNORED.
     fates: Indices = field(default_factory=lambda: np.zeros(0, np.uint8))
@@ -79,6 +80,7 @@ def segment_job(
         leeway = leeway_of(section.sharpened(Denoising.AUTOMATIC), section.denoised_blur, labelled)
         doubtful += doubtful_pixels(indices[done], possible, leeway)
         if done == len(numbers) // 2:
+            findings.blur = section.denoised_blur
             findings.unsure = (possible.sum(axis=0) > 1) & (indices[done] != IGNORED)
             fault = _fault_in(section, labelled, lookup, recipe, findings)
     counts = phase_counts(indices, len(phases))
