@@ -64,9 +64,9 @@ def restore_image(entry: Entry, archive: Archive) -> Image:
     if how := entry["segmentation"]:
         recipe, corner = _restore_recipe(how["recipe"]), tuple(how["corner"])
         errors = {int(v): (low, high) for v, (low, high) in how.get("errors", {}).items()}
-        doubts = errors, float(how.get("blur", 0))
+        blur = float(how.get("blur", 0))
         how = Segmentation(
-            how["source"], recipe, how["fingerprint"], corner, how["account"], errors
+            how["source"], recipe, how["fingerprint"], corner, how["account"], errors, blur
         )
     trim = restore_trim(entry.get("trim", {}), picture.shape, archive)
     image = Image(
