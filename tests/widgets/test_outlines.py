@@ -53,3 +53,12 @@ def test_run_all_asks_about_an_outline_in_doubt_before_it_segments(user, browsed
     summary = json.loads((browsed[0].parent / "summary.json").read_text("utf-8"))
     assert summary["phases"][0]["fraction"] == pytest.approx(np.mean(scene[80:] == 0), abs=0.02)
     assert user.states["Image"] == "done"
+
+
+def test_an_outline_can_be_drawn_where_none_was_found(user, tmp_path):
+    rng = np.random.default_rng(0)
+    tifffile.imwrite(tmp_path / "sem.tif", scenes.as_grey(rng, scenes.porous(rng, (100, 100))))
+    user.drop(tmp_path / "sem.tif")
+    tool = user.pages["Image"].margins
+    user.click(tool.edit_button)
+    assert "no outline yet" in user.click(tool.apply_button)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QLineEdit
 
 from napari_senn import effective_property, load_model, read, reconstruct, train, write
 from napari_senn.project.choices import StudyChoices
@@ -107,6 +108,15 @@ def test_an_interrupted_run_leaves_everything_usable(user, grower, event):
     again.size_z.value = again.size_y.value = again.size_x.value = 16
     user.click(again.reconstruct_button)
     assert viewer.layers[-1].data.shape == (16, 16, 16)
+
+
+def test_an_automatic_edge_shows_what_was_chosen(user, grower):
+    edit = grower.size_z.native.findChild(QLineEdit)
+    user.type(edit, "0")
+    user.wait()
+    assert (edit.text(), edit.placeholderText()) == ("", "auto 128")
+    user.type(edit, "20")
+    assert grower.shape == (20, 40, 48)
 
 
 def test_closing_the_window_ends_the_run(user, grower):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,15 @@ from ..microstructure.errors import naming
 from ..microstructure.notes import of_kind
 from ..model.source import FROM_FILE
 from ..specimen.reading import trimmed_reading_job
-from ..specimen.trim import declared_trim, find_trim
+from ..specimen.trim import Trim, declared_trim, find_trim
 from .images import Image
+
+
+class _Whole(NamedTuple):
+    """A picture that keeps every pixel, with what is to be left out of it."""
+
+    picture: Picture
+    trim: Trim
 
 
 def opening_job(paths: Sequence[Path]) -> Job[list[Image]]:
@@ -24,7 +32,7 @@ def opening_job(paths: Sequence[Path]) -> Job[list[Image]]:
 
     An array's name or a raw file's layout may follow a file's name, as in scan.h5/labels.
     """
-    found: list[Reading | Picture] = []
+    found: list[Reading | _Whole] = []
     for number, path in enumerate(paths):
         job = _reading_job(path)
         found.append((yield from portion(job, number / len(paths), (number + 1) / len(paths))))
@@ -73,32 +81,34 @@ def image_name(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem.removesuffix(".ome").removesuffix(".senn")
 
 
-def _image_from(path: Path, content: Microstructure | Picture) -> Image:
+def _image_from(path: Path, content: Microstructure | _Whole) -> Image:
     file = split_path(path)[0]
     if isinstance(content, Microstructure):
         image = image_of_phases(image_name(file), content)
     else:
-        image = image_of_picture(image_name(file), content)
-        image.note_problem("It is not segmented yet.", image.revision)
+        image = image_of_picture(image_name(file), content.picture)
+        image.found_trim = image.revision, content.trim
+        if not (content.trim or content.trim.doubtful):  # or else it has not been read yet
+            image.note_problem("It is not segmented yet.", image.revision)
     image.file_name = path.relative_to(file.parent).as_posix()
-    if content.voxel_size:
-        image.calibration = next(iter(of_kind(content.notes, "spacing")), FROM_FILE)
+    if image.voxel_size:
+        image.calibration = next(iter(of_kind(image.notes, "spacing")), FROM_FILE)
     return image
 
 
-def _reading_job(path: Path) -> Job[Reading | Picture]:
+def _reading_job(path: Path) -> Job[Reading | _Whole]:
     with naming(path.name):
         picture = yield from portion(load_job(path), 0, 0.5)
         declared = declared_trim(picture)
         picture = declared.cropped(picture).noting(*declared.account)
         if (trim := find_trim(picture)) or trim.doubtful is not None:
-            return _shown_whole(picture).noting(*trim.notes)
+            return _Whole(_shown_whole(picture).noting(*trim.notes), trim)
         try:
             return (yield from portion(trimmed_reading_job(picture, trim), 0.5, 1))
         except ManyLabelsError as error:
-            return picture.noting(str(error))
+            return _Whole(picture.noting(str(error)), trim)
         except UnsegmentedError:
-            return picture.noting(*trim.notes)
+            return _Whole(picture.noting(*trim.notes), trim)
 
 
 def _shown_whole(picture: Picture) -> Picture:

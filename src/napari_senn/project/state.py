@@ -8,11 +8,9 @@ from typing import Any, ClassVar, TypeVar
 from psygnal import Signal
 
 from ..microstructure import InputError, Microstructure
-from ..microstructure.notes import of_kind
 from ..model import Model
 from ..model.planes import ANY
 from ..model.source import VOLUME
-from ..specimen.trim import DOUBTFUL, LEFT_OUT
 from .choices import Choices, DescriptorsChoices, StepChoices
 from .images import Image, new_key, read_phases
 from .phases import PhaseSetup
@@ -65,8 +63,6 @@ class Project:
         return key
 
     def add_image(self, image: Image) -> None:
-        if image.trim is None and of_kind(image.notes, LEFT_OUT, DOUBTFUL):  # not read yet
-            image.inspected, image.problem = -1, ""
         image.setup = image.setup or self.add_setup(PhaseSetup(image.name))
         self.setups[image.setup].include(image.phases or ())
         self.images[image.key] = image

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from magicgui.widgets import ComboBox, Container, Widget
-from qtpy.QtWidgets import QTabBar, QVBoxLayout, QWidget
+from magicgui.widgets import ComboBox, Container, SpinBox, Widget
+from qtpy.QtCore import QSignalBlocker
+from qtpy.QtWidgets import QLineEdit, QTabBar, QVBoxLayout, QWidget
 
 
 def form(*controls: Widget) -> Container:
@@ -30,6 +31,26 @@ def column(*parts: Widget | QWidget) -> QWidget:
 
 def native(part: Widget | QWidget) -> QWidget:
     return part.native if isinstance(part, Widget) else part
+
+
+class AutoSpinBox(SpinBox):
+    """A whole number, of which 0 means automatic and is shown as a word."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._edit = self.native.findChild(QLineEdit)
+        self._edit.textChanged.connect(self._hide_zero)
+        self.show_automatic_as("automatic")
+        self._hide_zero()
+
+    def show_automatic_as(self, text: str) -> None:
+        self._edit.setPlaceholderText(text)
+
+    def _hide_zero(self, _text: str = "") -> None:
+        """magicgui's spin box has no special value text, so the placeholder stands in for it."""
+        if self._edit.text() == "0":
+            with QSignalBlocker(self._edit):
+                self._edit.clear()
 
 
 class ChangingBox(ComboBox):

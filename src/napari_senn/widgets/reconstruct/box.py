@@ -9,7 +9,7 @@ from ...project.training import rebinning_work
 from ...sampling.settings import BOUNDARIES, QUALITIES, QUALITY_HELP, ReconstructionSettings
 from ...sampling.sizing import SizeAdvice, advice_on_size
 from .. import files
-from ..controls.forms import form, row
+from ..controls.forms import AutoSpinBox, form, row
 from ..controls.message import Message
 from ..page import Page
 from .known import WhatYouKnow
@@ -31,7 +31,9 @@ class BoxPage(Page):
             lambda: files.ask_for_model(self.bench),
         )
         self.size_z, self.size_y, self.size_x = sizes = [
-            SpinBox(max=4096, step=16, tooltip=f"Voxels along {axis}. Type 0 to have it chosen.")
+            AutoSpinBox(
+                max=4096, step=16, tooltip=f"Voxels along {axis}. Type 0 to have it chosen."
+            )
             for axis in "zyx"
         ]
         self.seed = SpinBox(
@@ -88,7 +90,7 @@ class BoxPage(Page):
         self.through.refresh(shape)
         self.what_if.refresh(shape)
         for box, edge in zip((self.size_z, self.size_y, self.size_x), shape, strict=True):
-            box.native.setSpecialValueText(f"auto {edge}")
+            box.show_automatic_as(f"auto {edge}")
         self.caption.say(f"Model: {trained.title}" if trained else _NO_MODEL)
         self.load_button.visible = trained is None
         proposal = self._proposal = advice_on_size(trained.model, shape) if trained else None

@@ -4,8 +4,6 @@ from functools import partial
 from math import prod
 from typing import Any
 
-from magicgui.widgets import SpinBox
-
 from ...microstructure import InputError
 from ...project.choices import StudyChoices
 from ...project.growth import shape_of
@@ -18,7 +16,7 @@ from ...study.folder import StudyFolder
 from ...study.plan import MOST_SAMPLES, StudySettings
 from .. import dialogs, files
 from ..bench import Bench, Then
-from ..controls.forms import column, form, row
+from ..controls.forms import AutoSpinBox, column, form, row
 from ..controls.message import Message
 from ..controls.pickers import ImagePicker, ResultPicker
 from ..phases.summary import PhaseSummary
@@ -34,13 +32,12 @@ class StudyPage(BoxPage):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, "Grow and measure several samples, and get the report.")
-        self.count = SpinBox(
+        self.count = AutoSpinBox(
             label="Samples",
             max=MOST_SAMPLES,
             tooltip="How many volumes to grow. Automatic adds more while their scatter is a main "
             "source of error.",
         )
-        self.count.native.setSpecialValueText("automatic")
         self.measures = MeasuresList(self.project, StudyChoices)
         self.phases = PhaseSummary(bench)
         self.reference = ImagePicker(

@@ -6,7 +6,7 @@ from qtpy.QtWidgets import QTableWidget, QTableWidgetItem
 
 from ...model.level_text import FIELDS
 from ...model.settings import MAX_BINNING, MAX_LEVELS, VARIANTS, TrainingSettings
-from ..controls.forms import form
+from ..controls.forms import AutoSpinBox, form
 
 
 class LevelTable(QTableWidget):
@@ -72,7 +72,7 @@ class ExpertSettings:
             choices=[("automatic", 0), ("3", 3), ("9", 9)],
             tooltip="9 also matches the six diagonal planes, and takes about twice as long.",
         )
-        self.binning = SpinBox(
+        self.binning = AutoSpinBox(
             label="Binning",
             max=MAX_BINNING,
             tooltip="Make each voxel this many pixels wide, so that coarse features fit the box.",
@@ -80,13 +80,11 @@ class ExpertSettings:
         self.seed = SpinBox(
             label="Seed", max=2**31 - 1, tooltip="The same seed gives the same model."
         )
-        self.levels = SpinBox(
+        self.levels = AutoSpinBox(
             label="Levels",
             max=MAX_LEVELS,
             tooltip="Resolutions at which the volume is grown. Set it to edit each level.",
         )
-        for box in (self.binning, self.levels):
-            box.native.setSpecialValueText("automatic")
         self.table = LevelTable()
         self.levels.changed.connect(self.table.show_levels)
         self.controls = [
