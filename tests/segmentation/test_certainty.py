@@ -62,11 +62,13 @@ def test_the_true_fraction_lies_in_a_range_that_is_of_use(seed, blur, spread, pa
     assert found.low[1] < phases.mean() < found.high[1] < found.low[1] + 0.2
 
 
-def test_a_phase_without_a_peak_of_its_own_widens_the_range_to_hold_it():
-    phases = grains((256, 256), 8, 6).clip(0, 2)  # an eighth is clay, between pore and grain
-    grey = np.array([40, 85, 125])[phases] + np.array([8, 22, 8])[phases] * noise(1)
+def test_a_phase_without_a_peak_is_not_taken_for_pore_and_is_reported():
+    phases = grains((256, 256), 5, 6).clip(0, 2)  # a fifth is clay, between pore and grain
+    grey = np.array([40, 97, 125])[phases] + np.array([8, 20, 8])[phases] * noise(1)
     found = senn.segment(grey, phases=2)
-    assert found.low[1] < np.mean(phases == 2) + 0.03 < found.image.fractions[1]
+    assert found.image.fractions[0] == pytest.approx(np.mean(phases == 0), abs=0.015)
+    assert found.low[1] < found.image.fractions[1] - 0.05
+    assert found.image.notes[0].kind == "unsure segmentation"
 
 
 def test_textures_are_unreliable_by_thresholds_and_ask_for_strokes():

@@ -50,6 +50,10 @@ def test_a_material_with_large_plain_areas_loses_nothing(name):
         assert not find_trim(Picture(scene)) and not find_trim(Picture(scenes.as_grey(rng, scene)))
 
 
+def test_fibres_that_lie_along_the_edge_are_no_data_bar():
+    assert not find_trim(Picture(scenes.material(np.random.default_rng(13), "cross_ply")))
+
+
 @pytest.fixture
 def layered(tmp_path):
     """A porous layer under a plain one, which may be air or a ply, above a data bar."""

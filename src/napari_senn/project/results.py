@@ -13,6 +13,7 @@ from ..descriptors import Comparison, Described, Description, compare
 from ..meshing import TetMesh
 from ..model import Model
 from ..prediction import Prediction
+from ..prediction.wording import width_note
 from ..properties import EffectiveProperty
 from .images import new_key
 
@@ -80,7 +81,9 @@ class Solved(Result):
     @property
     def all_notes(self) -> tuple[str, ...]:
         solved = (note for tensor in self.tensors.values() for note in tensor.notes)
-        return (*self.notes, *solved, *(self.prediction.notes if self.prediction else ()))
+        prediction = self.prediction
+        predicted = (*prediction.notes, width_note(prediction)) if prediction else ()
+        return (*self.notes, *solved, *filter(None, predicted))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

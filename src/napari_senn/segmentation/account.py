@@ -42,6 +42,7 @@ def _method(recipe: Recipe, findings: Findings) -> str:
         return f"A pixel classifier, trained on painted strokes, found {count} phases."
     greys = ", ".join(f"{threshold:.5g}" for threshold in findings.thresholds)
     chosen = "set by the user" if recipe.thresholds else "found by Otsu's method"
+    chosen += " and moved into any valley" * (recipe.refine and not recipe.thresholds)
     denoising = "no" if recipe.denoising is Denoising.NONE else recipe.denoising.value.lower()
     return (
         f"After {denoising} denoising, the image was split into {count} phases at the grey "

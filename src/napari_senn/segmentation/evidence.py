@@ -12,6 +12,7 @@ from .cleaning import Indices, middle_of
 Scores = NDArray[np.float32]  # [phase, y, x]
 
 _PULL = 3.0  # the log odds that a pixel's neighbours can add, if they all agree
+_DOUBTFUL_VOTE = 2.0  # the most log odds with which a neighbour that is in doubt votes
 _PASSES = 3
 _WIDTH_PER_FEATURE, _NARROWEST, _WIDEST = 0.1, 0.5, 5.0  # of the neighbourhood; pixels
 
@@ -29,12 +30,13 @@ class Evidence:
         Speckle gives way, since its own evidence is weak. A small feature that is clear stays.
         """
         width = np.clip(_WIDTH_PER_FEATURE * _feature_size(self.scores), _NARROWEST, _WIDEST)
-        scores = self.scores
+        # Neighbours that are in doubt themselves must not make each other sure.
+        scores, weight = self.scores, min(_DOUBTFUL_VOTE / self.slack, 1)
         with Threads() as threads:
             for _ in range(_PASSES):
                 around = threads.each(
                     lambda share: ndimage.gaussian_filter(share, width, truncate=2.5),
-                    list(_shares(scores)),
+                    list(_shares(weight * scores)),
                 )
                 scores = self.scores + _PULL * np.array(around)
         return Evidence(scores, self.slack)

@@ -117,7 +117,10 @@ def _learn_job(
     if recipe.method is Method.THRESHOLDS:
         histogram = micrograph.histogram(recipe)
         count = recipe.phase_count or histogram.peak_count()
-        thresholds = tuple(sorted(recipe.thresholds or histogram.otsu_thresholds(count)))
+        if (thresholds := recipe.thresholds) is None:
+            thresholds = histogram.otsu_thresholds(count)
+            thresholds = histogram.in_valleys(thresholds) if recipe.refine else thresholds
+        thresholds = tuple(sorted(thresholds))
         phases = numbered_phases(range(len(thresholds) + 1), recipe.first_value)
         return Findings(phases, histogram, thresholds)
     if not strokes and not others:  # the time before the first stroke is put to use

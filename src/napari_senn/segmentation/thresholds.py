@@ -1,6 +1,8 @@
 """Multi-Otsu thresholds."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -16,7 +18,9 @@ from .shading import Grey
 _BINS = 256
 _SEARCH_BINS = {2: 256, 3: 256, 4: 128, 5: 64}  # the search grows as bins ** (phases - 1)
 _FEWEST_SEARCH_BINS = 32
-_LEEWAY = 1 / 3  # of the step between two phases' greys: how far off a threshold may be
+_VALLEY = 0.7  # the most height that a valley has, as a share of the lower peak beside it
+_FLOOR = 0.03  # of that peak: how far above its lowest point a valley's floor reaches
+_SURE = 1 / 8  # of the step to the next phase's grey: a pixel this near its own is not in doubt
 _SHARED_NOISE = 4  # neighbours share their noise, so each pixel's odds count this much less
 
 
@@ -79,12 +83,30 @@ class GreyHistogram:
             thresholds = (means[1:] + means[:-1]) / 2
         return tuple(thresholds.tolist())
 
+    def in_valleys(self, thresholds: tuple[float, ...]) -> tuple[float, ...]:
+        """Return the thresholds, each moved to the nearest point of its valley's floor, if any.
+
+        Otsu's lies midway between two phases, which is on the flank of one that is much commoner.
+        """
+        moved = []
+        for threshold, floor in zip(thresholds, self._floors(thresholds), strict=True):
+            is_there = not len(floor) or floor[0] <= threshold <= floor[-1]
+            moved.append(threshold if is_there else float(floor[abs(floor - threshold).argmin()]))
+        return tuple(moved)
+
     def has_valleys_at(self, thresholds: tuple[float, ...]) -> bool:
-        """Whether each threshold lies well below the peaks of the phases on both its sides."""
-        heights = _smoothed(self.counts)
-        cuts = np.searchsorted(self.centres, thresholds).clip(0, len(heights) - 1)
-        peaks = np.array([part.max(initial=0) for part in np.split(heights, cuts)])
-        return bool(np.all(heights[cuts] <= 0.7 * np.minimum(peaks[1:], peaks[:-1])))
+        """Return whether a valley parts the phases on the two sides of each threshold."""
+        return all(map(len, self._floors(thresholds)))
+
+    def _floors(self, thresholds: tuple[float, ...]) -> Iterator[NDArray[np.float64]]:
+        """Yield the greys on the floor of each threshold's valley, or none if it has no valley."""
+        heights, phases = _smoothed(self.counts), np.searchsorted(thresholds, self.centres)
+        peaks = [np.where(phases == n, heights, -1).argmax() for n in range(len(thresholds) + 1)]
+        for left, right in pairwise(peaks):
+            between, peak = heights[left:right], min(heights[left], heights[right])
+            lowest = between.min(initial=peak)
+            is_floor = (between <= lowest + _FLOOR * peak) & (lowest <= _VALLEY * peak)
+            yield self.centres[left:right][is_floor]
 
     def evidence_in(self, grey: Grey, thresholds: tuple[float, ...]) -> Evidence:
         """Return evidence that is strong far from a threshold, and where the noise is low."""
@@ -95,11 +117,16 @@ class GreyHistogram:
             levels[phase] = _median(self.centres[phases == phase], weights[phases == phase])
         noise = max(_median(abs(self.centres - levels[phases]), weights) / 0.6745, bin_width)
         steps = np.maximum(np.diff(levels), bin_width)
-        strength = float(steps.min() / noise) ** 2 / _SHARED_NOISE
+        slack = (0.5 - _SURE) * float(steps.min() / noise) ** 2 / _SHARED_NOISE
         scores = np.zeros((len(levels), *grey.shape), np.float32)
-        for phase, (threshold, step) in enumerate(zip(thresholds, steps.tolist(), strict=True)):
-            scores[phase + 1] = scores[phase] + (grey - threshold) * (strength / step)
-        return Evidence(scores, _LEEWAY * strength)
+        for phase, (threshold, step) in enumerate(zip(thresholds, steps, strict=True)):
+            # The odds reach the slack where the greys that are in doubt end, on either side.
+            gaps = abs(levels[phase : phase + 2] - threshold) - _SURE * step
+            below, above = (slack / np.maximum(gaps, _SURE * step)).astype(np.float32)
+            scores[phase + 1] = scores[phase] + (grey - threshold) * np.where(
+                grey > threshold, above, below
+            )
+        return Evidence(scores, slack)
 
 
 def _median(values: NDArray[np.floating], weights: NDArray[np.floating]) -> float:

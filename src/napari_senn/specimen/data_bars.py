@@ -77,7 +77,9 @@ def _height_on(background: Colour, strip: View, view: View) -> int:
     is_set_apart = (is_cut(above) and len(runs(above[0])) > 1) or above[0].mean() > 0.9
     drawn = _drawn_share(strokes[first:])
     is_text = drawn > 0.9 and sum(w.width / w.height for w in words(strokes[first:])) > 4
-    return height if is_text or (is_set_apart and drawn > 0.3) else 0
+    # Long bars and nothing else may be fibres. A ruler has a label, even if it cannot be read.
+    has_label = any(box.width < 4 * box.height for box in pieces(strokes[first:])[1])
+    return height if is_text or (is_set_apart and has_label and drawn > 0.3) else 0
 
 
 def _top_of_padding(apart: NDArray[np.uint8], is_blank: Ink, is_rule: Ink, first: int) -> int:
