@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,19 +17,22 @@ from .features import (
     band_features,
     bands,
     keeps_features,
+    textures_at,
     with_textures,
     without_textures,
 )
+from .recipe import Denoising
 from .section import Section
 
 if TYPE_CHECKING:  # scikit-learn takes a second to import, which the window need not wait for
     from sklearn.ensemble import ExtraTreesClassifier
 
 _TREES = 32
-_FIRST_TREES = 8  # where these all agree, the others are not asked
+# After so many trees, a pixel with at least this share of their votes is not shown to the others.
+_ROUNDS = {4: 0.97, 12: 0.9, _TREES: 0.0}
 _PIXELS_PER_PHASE = 1200  # from each section
 _LEAST_VOTE = 0.02  # so that no phase is ruled out beyond what its neighbours can mend
-_SLACK = 2.0  # in log odds
+_SLACK = 1.8  # in log odds
 _RARE = 0.01  # of the pixels
 
 
@@ -54,8 +57,9 @@ class Classifier:
 
 def preparing_job(section: Section) -> Job[None]:
     """Compute what a section keeps for its strokes, so that the first is answered quickly."""
+    import_module("sklearn.ensemble")
     if keeps_features(section):
-        _ = section.textures, section.feet, section.blur
+        _ = section.textures, section.sharpened(Denoising.AUTOMATIC), section.blur
         for band in bands(section):
             yield Progress("Preparing the image", band.start / len(section.used))
             band_features(section, band)
@@ -72,17 +76,15 @@ def examples_job(section: Section, strokes: NDArray[np.uint8]) -> Job[Examples |
     if not painted:
         return None
     features: list[Features] = []
-    _ = section.textures  # made once, before the threads need it
     with Threads() as threads:
         for start in range(0, len(painted), threads.count):
             yield Progress("Looking at the strokes", start / len(painted))
             features += threads.each(
-                lambda band: with_textures(section, band)[chosen[band]],
+                lambda band: band_features(section, band)[chosen[band]],
                 painted[start : start + threads.count],
             )
-    return Examples(
-        strokes[chosen], np.concatenate(features), section.channels[chosen], section.blur
-    )
+    described = np.c_[np.concatenate(features), textures_at(section, *np.nonzero(chosen))]
+    return Examples(strokes[chosen], described, section.channels[chosen], section.blur)
 
 
 def fit(examples: Sequence[Examples]) -> Classifier:
@@ -122,15 +124,18 @@ def classify_job(classifier: Classifier, section: Section, *, sharpens: bool) ->
     def classify(band: slice) -> None:
         features = features_in(section, band)
         shares = _votes(classifier.forest, features.reshape(-1, features.shape[-1]))
-        votes[:, band] = shares.T.reshape(-1, *features.shape[:2])
+        votes[:, band] = shares.reshape(-1, *features.shape[:2])
 
     parts, feet = bands(section), section.feet if sharpens else None
+    if classifier.uses_textures:
+        _ = section.textures  # made once, before the threads need it
     with Threads() as threads:
         for start in range(0, len(parts), threads.count):
             yield Progress("Classifying pixels", start / len(parts))
             threads.each(classify, parts[start : start + threads.count])
-        moved = threads.each(lambda each: sharpened(each, feet), list(votes))
-    return Evidence(np.log(np.array(moved) + _LEAST_VOTE), _SLACK)
+        votes[1:] = threads.each(lambda each: sharpened(each, feet), list(votes[1:]))
+    votes[0] = 1 - votes[1:].sum(axis=0)
+    return Evidence(np.log(votes + _LEAST_VOTE), _SLACK)
 
 
 def suits(classifier: Classifier, section: Section, indices: NDArray[np.uint8]) -> bool:
@@ -146,14 +151,15 @@ def suits(classifier: Classifier, section: Section, indices: NDArray[np.uint8]) 
     return len(found) > 1 and all(np.all((low <= x) & (x <= high)) for x, low, high in found)
 
 
-def _votes(forest: "ExtraTreesClassifier", features: Features) -> NDArray[np.float64]:
-    def total(trees: slice, rows: Features) -> NDArray[np.float64]:
-        shares = (tree.predict_proba(rows, check_input=False) for tree in forest.estimators_[trees])
-        return reduce(np.add, shares)
-
-    votes = total(slice(_FIRST_TREES), features) / _FIRST_TREES
-    undecided = np.flatnonzero(votes.max(axis=1) < 0.95)
-    if len(undecided):
-        rest = total(slice(_FIRST_TREES, None), features[undecided])
-        votes[undecided] = (votes[undecided] * _FIRST_TREES + rest) / _TREES
+def _votes(forest: "ExtraTreesClassifier", features: Features) -> NDArray[np.float32]:
+    """Return [phase, pixel]: the shares of the votes. Only doubtful pixels meet every tree."""
+    votes = np.empty((forest.n_classes_, len(features)), np.float32)
+    places, totals, asked = np.arange(len(features)), np.zeros_like(votes), 0
+    for count, enough in _ROUNDS.items():
+        for tree in forest.estimators_[asked:count]:
+            shares = np.ascontiguousarray(tree.tree_.value[:, 0].T, np.float32)
+            totals += shares.take(tree.apply(features, check_input=False), axis=1)
+        votes[:, places], asked = totals / count, count
+        is_open = totals.max(axis=0) < enough * count
+        places, totals, features = places[is_open], totals[:, is_open], features[is_open]
     return votes

@@ -13,7 +13,7 @@ Scores = NDArray[np.float32]  # [phase, y, x]
 
 _PULL = 3.0  # the log odds that a pixel's neighbours can add, if they all agree
 _DOUBTFUL_VOTE = 2.0  # the most log odds with which a neighbour that is in doubt votes
-_PASSES = 3
+_PASSES = 2
 _WIDTH_PER_FEATURE, _NARROWEST, _WIDEST = 0.1, 0.5, 5.0  # of the neighbourhood; pixels
 
 
@@ -34,11 +34,12 @@ class Evidence:
         scores, weight = self.scores, min(_DOUBTFUL_VOTE / self.slack, 1)
         with Threads() as threads:
             for _ in range(_PASSES):
-                around = threads.each(
-                    lambda share: ndimage.gaussian_filter(share, width, truncate=2.5),
-                    list(_shares(weight * scores)),
+                shares = _shares(weight * scores)
+                threads.each(
+                    lambda share: ndimage.gaussian_filter(share, width, output=share, truncate=2.5),
+                    list(shares),
                 )
-                scores = self.scores + _PULL * np.array(around)
+                scores = self.scores + _PULL * shares
         return Evidence(scores, self.slack)
 
     def best(self) -> Indices:

@@ -55,9 +55,12 @@ def band_features(section: Section, band: slice) -> Features:
 
 def with_textures(section: Section, band: slice) -> Features:
     """Return these rows' features, followed by their textures."""
-    rows, columns = np.arange(band.start, band.stop), np.arange(section.used.shape[1])
-    textures = section.textures[np.ix_(rows // STEP, columns // STEP)]
-    return np.concatenate([band_features(section, band), textures], axis=-1)
+    rows, columns = np.ogrid[band, : section.used.shape[1]]
+    return np.concatenate([band_features(section, band), textures_at(section, rows, columns)], -1)
+
+
+def textures_at(section: Section, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Features:
+    return section.textures[rows // STEP, columns // STEP]
 
 
 def without_textures(features: Features, channels: int) -> Features:

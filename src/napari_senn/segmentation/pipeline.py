@@ -81,7 +81,9 @@ def segment_job(
         doubtful += doubtful_pixels(indices[done], possible, leeway)
         if done == len(numbers) // 2:
             findings.blur = section.denoised_blur
-            findings.unsure = (possible.sum(axis=0) > 1) & (indices[done] != IGNORED)
+            findings.unsure = (possible.sum(axis=0, dtype=np.uint8) > 1) & (
+                indices[done] != IGNORED
+            )
             fault = _fault_in(section, labelled, lookup, recipe, findings)
     counts = phase_counts(indices, len(phases))
     if counts.sum() == 0 and only is None:

@@ -16,8 +16,9 @@ from ..runner import Runner
 from ..scene.overlays import Overlay
 from ..scene.wash import WASH_KEY
 
-_PAUSE = 80  # milliseconds, in which changes gather
+_PAUSE = 40  # milliseconds, in which changes gather
 _UNSURE = "#ff00ff"
+_COLOURS_KEY = "napari-senn colours"
 
 
 class Preview(QWidget):
@@ -95,11 +96,13 @@ def _show_labels(
 ) -> None:
     """Put labels on an overlay, which if it is new goes this many places above the source."""
     if (layer := overlay.layer) is not None:
-        layer.data, layer.colormap = data, label_colours(colours)
+        layer.data = data
+        if layer.metadata[_COLOURS_KEY] != colours:  # a new colour map is slow to draw
+            layer.colormap, layer.metadata[_COLOURS_KEY] = label_colours(colours), colours
         return
     layers, options = overlay.viewer.layers, overlay.options(source, data.ndim)
     selected = list(layers.selection)
-    options["metadata"][WASH_KEY] = True
+    options["metadata"] |= {WASH_KEY: True, _COLOURS_KEY: colours}
     layer = overlay.viewer.add_labels(data, colormap=label_colours(colours), **options)
     overlay.keep(layer).editable = False
     layers.move(len(layers) - 1, layers.index(source.name) + height)
