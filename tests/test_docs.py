@@ -70,4 +70,4 @@ def test_every_public_name_is_on_the_page():
 @pytest.mark.parametrize("file", ["CITATION.cff", "CHANGELOG.md"])
 def test_the_first_version_that_a_file_names_is_ours(file):
     text = (ROOT / file).read_text("utf-8")
-    assert re.search(r"^(?:version:|##) (\S+)", text, re.MULTILINE)[1] == napari_senn.__version__
+    assert re.search(r"^(?:version:|##) (\d\S+)", text, re.MULTILINE)[1] == napari_senn.__version__

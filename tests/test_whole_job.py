@@ -14,17 +14,17 @@ PIXEL, POROSITY = 0.25, 0.3  # µm, and a share
 WIDTH = 3.0  # µm, of the blur that makes the material
 
 
-def material(shape, voxel_size, seed):
+def material(shape, voxel_size, seed, inside=...):
     """A thresholded Gaussian field. A 2D one is a true section of the 3D one."""
     noise = np.random.default_rng(seed).standard_normal(shape, np.float32)
     field = ndimage.gaussian_filter(noise, WIDTH / voxel_size, mode="wrap")
-    solid = field > np.quantile(field, POROSITY)
+    solid = field > np.quantile(field[inside], POROSITY)
     return senn.Microstructure.from_labels(solid, voxel_size=voxel_size, periodic=True)
 
 
 def test_a_magnified_micrograph_of_a_round_core_gives_the_true_properties(tmp_path):
-    pixels = imaged(material((1900, 1900), PIXEL, 0), (70, 170))
-    pixels[np.hypot(*np.indices(pixels.shape) - 950) > 930] = 0
+    inside = np.hypot(*np.indices((1900, 1900)) - 950) <= 930
+    pixels = imaged(material(inside.shape, PIXEL, 0, inside), (70, 170)) * inside
     tifffile.imwrite(tmp_path / "core.tif", pixels)
     senn.run(tmp_path / "core.tif", tmp_path / "run", voxel_size=PIXEL, pore=0)
     summary = json.loads((tmp_path / "run" / "summary.json").read_text("utf-8"))

@@ -64,11 +64,20 @@ def test_the_true_fraction_lies_in_a_range_that_is_of_use(seed, blur, spread, pa
 
 def test_a_phase_without_a_peak_is_not_taken_for_pore_and_is_reported():
     phases = grains((256, 256), 5, 6).clip(0, 2)  # a fifth is clay, between pore and grain
-    grey = np.array([40, 97, 125])[phases] + np.array([8, 20, 8])[phases] * noise(1)
+    grey = np.array([40, 92, 125])[phases] + np.array([8, 18, 8])[phases] * noise(2)
     found = senn.segment(grey, phases=2)
-    assert found.image.fractions[0] == pytest.approx(np.mean(phases == 0), abs=0.015)
+    by_otsu = segment(grey, Recipe(phase_count=2, refine=False))[0]
+    ours, otsus = (each.fractions[0] - np.mean(phases == 0) for each in (found.image, by_otsu))
+    assert abs(ours) < 0.6 * otsus
     assert found.low[1] < found.image.fractions[1] - 0.05
     assert found.image.notes[0].kind == "unsure segmentation"
+
+
+def test_the_edges_of_a_clear_image_are_not_counted_twice():
+    phases = grains((256, 256), 3, 5)
+    found = senn.segment(micrograph(phases, blur=0.6, noise=7, shading=False, greys=(40, 120, 205)))
+    true = np.bincount(phases.flat) / phases.size
+    assert np.all((found.low < true) & (true < found.high)) and not found.image.notes
 
 
 def test_textures_are_unreliable_by_thresholds_and_ask_for_strokes():

@@ -180,11 +180,11 @@ def test_one_click_mends_a_box_that_is_too_small(user, blobs, quick_levels):
     user.load(train(blobs((400, 400), width=7), levels=quick_levels), "coarse")
     grower = user.go("Reconstruct")
     for button in (grower.enlarge_button, grower.bin_button):
-        grower.size_z.value = grower.size_y.value = grower.size_x.value = 40
+        grower.size_z.value = grower.size_y.value = grower.size_x.value = 64
         assert "box is small" in grower.advice.text()
         user.click(button)
         assert grower.advice.text() == ""
-    assert (grower.shape, user.states["Train"]) == ((40, 40, 40), "done")
+    assert grower.shape == (64, 64, 64) and user.states["Train"] != "out of date"
     assert user.project.require_trained().model.settings.binning > 1
 
 

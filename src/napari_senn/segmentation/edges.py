@@ -5,6 +5,8 @@ phase lies between in brightness. So each pixel on an edge takes its phase from 
 that edge. The boundary then lies where the edge is steepest, and no false rim is left.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
@@ -60,19 +62,33 @@ def sharpened(image: Grey, feet: NDArray[np.float32] | None) -> Grey:
     return image if feet is None else ndimage.map_coordinates(image, feet, order=1, mode="nearest")
 
 
-def leeway_of(grey: Grey, blur: float, indices: Indices) -> float:
-    """Return how far off a boundary may lie, in pixels.
+class Contrast(NamedTuple):
+    """The least step between two phases' greys, and the scatter of the greys within a phase."""
 
-    An edge's middle is known only as well as the greys on its two sides, so this is the blur times
-    the scatter within the phases over the least step between them.
-    """
-    step = max(grey.shape) // 256 + 1
-    greys, phases = grey[::step, ::step], indices[::step, ::step]
-    greys, phases = greys[phases != IGNORED], phases[phases != IGNORED]
-    present, places = np.unique(phases, return_inverse=True)
-    if len(present) < 2:
-        return 0.0
-    levels = np.array([np.median(greys[phases == phase]) for phase in present])
-    scatter = np.median(abs(greys - levels[places])) / 0.6745
-    share = _LEEWAY_PER_NOISE * scatter / max(np.diff(np.sort(levels)).min(), 1e-30)
-    return max(blur, _SHARP) * float(np.clip(share, _LEAST_LEEWAY, _MOST_LEEWAY))
+    step: float
+    scatter: float
+
+    @classmethod
+    def of(cls, grey: Grey, indices: Indices) -> Self:
+        """Return the contrast of a section's phases. A single phase has an infinite step."""
+        stride = max(grey.shape) // 256 + 1
+        greys, phases = grey[::stride, ::stride], indices[::stride, ::stride]
+        greys, phases = greys[phases != IGNORED], phases[phases != IGNORED]
+        present, places = np.unique(phases, return_inverse=True)
+        if len(present) < 2:
+            return cls(np.inf, 0.0)
+        levels = np.array([np.median(greys[phases == phase]) for phase in present])
+        scatter = np.median(abs(greys - levels[places])) / 0.6745
+        return cls(max(float(np.diff(np.sort(levels)).min()), 1e-30), float(scatter))
+
+    def leeway(self, blur: float) -> float:
+        """Return how far off a boundary may lie, in pixels.
+
+        An edge's middle is known only as well as the greys on its two sides.
+        """
+        share = _LEEWAY_PER_NOISE * self.scatter / self.step
+        return max(blur, _SHARP) * float(np.clip(share, _LEAST_LEEWAY, _MOST_LEEWAY))
+
+    def blended(self, grey: Grey) -> NDArray[np.bool_]:
+        """Return which pixels have neighbours that span a whole step."""
+        return ndimage.morphological_gradient(grey, 3) > self.step

@@ -14,6 +14,7 @@ Scores = NDArray[np.float32]  # [phase, y, x]
 _PULL = 3.0  # the log odds that a pixel's neighbours can add, if they all agree
 _DOUBTFUL_VOTE = 2.0  # the most log odds with which a neighbour that is in doubt votes
 _PASSES = 2
+_BLENDED_WEIGHT = 0.2
 _WIDTH_PER_FEATURE, _NARROWEST, _WIDEST = 0.1, 0.5, 5.0  # of the neighbourhood; pixels
 
 
@@ -54,12 +55,13 @@ class Evidence:
 
 
 def doubtful_pixels(
-    indices: Indices, possible: NDArray[np.bool_], leeway: float
+    indices: Indices, possible: NDArray[np.bool_], leeway: float, blended: NDArray[np.bool_] | None
 ) -> NDArray[np.float64]:
     """Return [phase, (lost, gained)]: how many pixels each phase may have too many and too few.
 
     Those are the pixels that may be another phase's, and a band of ``leeway`` pixels along its
-    boundary. The two add in quadrature.
+    boundary. The two add in quadrature. Pixels that are ``blended`` on a steep edge count little,
+    since they err both ways and the band covers them.
     """
     used, is_open = indices != IGNORED, possible.sum(axis=0, dtype=np.uint8) > 1
     counts = []
@@ -69,9 +71,14 @@ def doubtful_pixels(
             np.count_nonzero((each[1:] != each[:-1]) & inside[1:] & inside[:-1])
             for each, inside in ((member, used), (member.T, used.T))
         )
-        unsure = np.count_nonzero(member & is_open), np.count_nonzero(may_be & used & ~member)
+        unsure = [_weighed(each, blended) for each in (member & is_open, may_be & used & ~member)]
         counts.append(np.hypot(unsure, leeway * faces * np.pi / 4))
     return np.array(counts)
+
+
+def _weighed(pixels: NDArray[np.bool_], blended: NDArray[np.bool_] | None) -> float:
+    on_edges = 0 if blended is None else np.count_nonzero(pixels & blended)
+    return np.count_nonzero(pixels) - (1 - _BLENDED_WEIGHT) * on_edges
 
 
 def _shares(scores: Scores) -> Scores:

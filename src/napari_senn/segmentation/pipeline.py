@@ -12,7 +12,7 @@ from ..microstructure.notes import Note, Severity
 from .classifier import Classifier, Examples, classify_job, fit, preparing_job, suits
 from .cleaning import Indices, rim_share, without_rims, without_specks
 from .doubts import OTHER_IMAGE, TEXTURES, loose_fraction_note, rim_note
-from .edges import leeway_of
+from .edges import Contrast
 from .evidence import Evidence, doubtful_pixels
 from .micrograph import Micrograph, Strokes
 from .recipe import Denoising, Method, PhaseEdit, Recipe
@@ -31,7 +31,7 @@ class Findings:
     examples: list[Examples] = field(default_factory=list)  # from this micrograph's strokes
     classifier: Classifier | None = None
     remarks: set[str] = field(default_factory=set)
-    # [phase, (lower, higher)]: by how much each final fraction may truly be so.
+    # [phase, end]: by how much each final fraction may truly be lower, and higher.
     errors: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 2)))
     blur: float = 0.0  # pixels, of the middle section once denoised; finer detail is lost
     unsure: NDArray[np.bool_] | None = None  # in the middle section: may be another phase
@@ -77,13 +77,10 @@ def segment_job(
         labelled = np.where(section.used, evidence.best(), np.uint8(IGNORED))
         indices[done] = _cleaned(labelled, lookup, recipe, section)
         possible = evidence.possible(lookup, len(phases))
-        leeway = leeway_of(section.sharpened(Denoising.AUTOMATIC), section.denoised_blur, labelled)
-        doubtful += doubtful_pixels(indices[done], possible, leeway)
+        doubtful += _doubtful_in(section, labelled, indices[done], possible, recipe)
         if done == len(numbers) // 2:
-            findings.blur = section.denoised_blur
-            findings.unsure = (possible.sum(axis=0, dtype=np.uint8) > 1) & (
-                indices[done] != IGNORED
-            )
+            is_open = possible.sum(axis=0, dtype=np.uint8) > 1
+            findings.blur, findings.unsure = section.denoised_blur, is_open & section.used
             fault = _fault_in(section, labelled, lookup, recipe, findings)
     counts = phase_counts(indices, len(phases))
     if counts.sum() == 0 and only is None:
@@ -169,17 +166,28 @@ def _cleaned(
     return without_specks(lookup[without_rims(labelled, recipe.rim_width, grey)], recipe.speck_size)
 
 
+def _doubtful_in(
+    section: Section,
+    labelled: Indices,
+    cleaned: Indices,
+    possible: NDArray[np.bool_],
+    recipe: Recipe,
+) -> NDArray[np.float64]:
+    """Return [phase, (lost, gained)]: how many of a section's pixels are in doubt."""
+    grey = section.sharpened(Denoising.AUTOMATIC)
+    contrast = Contrast.of(grey, labelled)
+    # The trees have learnt what an edge looks like, so only thresholds are unsure of one.
+    blended = contrast.blended(grey) if recipe.method is Method.THRESHOLDS else None
+    return doubtful_pixels(cleaned, possible, contrast.leeway(section.denoised_blur), blended)
+
+
 def _fault_in(
     section: Section, labelled: Indices, lookup: Indices, recipe: Recipe, findings: Findings
 ) -> Note | None:
     """Return a note if the method does not suit this section."""
     if findings.classifier is not None:
-        is_borrowed = not findings.examples
-        return (
-            OTHER_IMAGE
-            if is_borrowed and not suits(findings.classifier, section, labelled)
-            else None
-        )
+        fits = findings.examples or suits(findings.classifier, section, labelled)
+        return None if fits else OTHER_IMAGE
     assert findings.histogram is not None
     has_valleys = findings.histogram.has_valleys_at(findings.thresholds)
     if not has_valleys and has_several_textures(section.grey, section.used):

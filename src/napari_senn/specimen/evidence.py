@@ -182,6 +182,14 @@ class Surround:
         """Whether it has exactly one value in a micrograph, which no camera gives."""
         return not (self.tone.tolerance or self.sections.is_segmented) and self.is_own
 
+    @property
+    def is_blur(self) -> bool:
+        """Whether it is only the blurred edge of the surround that was left out before it."""
+        own = self.outside & self.plain.any(axis=0)
+        thickness = self.outside.sum() / max(np.sum(self.outside & _edge_of(self.within)), 1)
+        is_thin = thickness < 2 + 2 * self.sections.smoothing
+        return bool(is_thin or not ndimage.binary_erosion(own, iterations=2).any())
+
     @cached_property
     def is_likely(self) -> bool:
         """Whether it is worth asking the user about."""
@@ -194,8 +202,8 @@ class Surround:
         if not self.within.all():
             if self.share > 0.15 and not self.is_dark:
                 return False  # the solid that lines a cut face is the specimen's
-            if self.tone.tolerance and not ndimage.binary_erosion(self.outside, iterations=2).any():
-                return False  # it is only the blur of the last surround's edge
+            if self.tone.tolerance and self.is_blur:
+                return False
         if self.is_round:
             return self.is_blank or self.features >= _FEWEST_FEATURES
         if self.is_ample or self.is_matrix or self.envelope.holes:

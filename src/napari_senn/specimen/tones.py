@@ -47,18 +47,25 @@ class Sections:
         return few_values(self.coarse.sum(axis=-1, dtype=np.float32), 2 * MAX_PHASES) is not None
 
     @cached_property
+    def smoothing(self) -> float:
+        """The width of the blur, in coarse pixels, that removes most of the noise."""
+        grey = self._means(self.pixels[len(self.pixels) // 2]).mean(axis=-1)
+        noise = np.median(abs(np.diff(np.diff(grey, 2, axis=0), 2, axis=1))) / (6 * 0.6745)
+        return float(np.clip(4 * noise / (grey.std() or 1), 0.7, 2.5))
+
+    @cached_property
     def smooth(self) -> NDArray[np.float32]:
         """The coarse sections without most of their noise."""
         if self.is_segmented:
             return self.coarse.astype(np.float32)
-        step, means = self.step, []
-        for section in self.pixels:
-            mean = ndimage.uniform_filter(section.astype(np.float32), (step, step, 1))
-            means.append(mean[step // 2 :: step, step // 2 :: step])
-        grey = means[len(means) // 2].mean(axis=-1)
-        noise = np.median(abs(np.diff(np.diff(grey, 2, axis=0), 2, axis=1))) / (6 * 0.6745)
-        width = np.clip(4 * noise / (grey.std() or 1), 0.7, 2.5)
-        return ndimage.gaussian_filter(np.array(means), (0, width, width, 0))
+        means = np.array([self._means(section) for section in self.pixels])
+        return ndimage.gaussian_filter(means, self.smoothing, axes=(1, 2))
+
+    def _means(self, section: NDArray[Any]) -> NDArray[np.float32]:
+        """Return the mean of the pixels round each coarse one."""
+        step = self.step
+        mean = ndimage.uniform_filter(section.astype(np.float32), (step, step, 1))
+        return mean[step // 2 :: step, step // 2 :: step]
 
     def noise(self, area: Mask) -> float:
         """Return the spread of the middle section's smoothed pixels in an area's plainer parts."""

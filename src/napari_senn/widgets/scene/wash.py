@@ -28,6 +28,7 @@ class Wash:
         viewer.bind_key(FLIP_KEY, lambda _: self.flip(), overwrite=True)
         viewer.dims.events.ndisplay.connect(self.apply)
         viewer.layers.events.inserted.connect(self._watch)
+        viewer.layers.events.removed.connect(self.apply)
         project.changed.connect(self.apply)
 
     def choose(self, style: str) -> None:
@@ -63,4 +64,6 @@ class Wash:
             image.segmentation.source if image and image.segmentation else None
         )
         is_shown = source is not None and source.visible and source.is_unsegmented
-        return is_shown and self._viewer.dims.ndisplay == 2
+        # Beside a volume, a section must have the volume's colours.
+        is_alone = all(other.ndim <= layer.ndim for other in self._viewer.layers if other.visible)
+        return is_shown and is_alone and self._viewer.dims.ndisplay == 2
