@@ -21,7 +21,7 @@ class FoundPhaseRow:
         self.name.setToolTip("The phase's name in tables, plots and files, such as Pore.")
         self.share = QLabel()
         self.share.setToolTip("The phase's share of the pixels in view, and its error in points.")
-        self.share.setMinimumWidth(self.share.fontMetrics().horizontalAdvance("88.8% ±88.8"))
+        self.name.setMinimumWidth(50)
         self.fate = QComboBox()
         self.fate.setMinimumWidth(110)
         self.fate.setToolTip("Keep this phase, merge it into another, or mask it out.")
