@@ -55,7 +55,7 @@ class StrokesTab(QWidget):
             Message(
                 "Choose a number and paint a few strokes inside that phase. Do so for every "
                 "phase, then add strokes where the preview is wrong. What they teach also "
-                "applies to other slices, and to the next image that you choose."
+                "applies to other slices, and to sections that were opened with this one."
             )
         )
         layout.addLayout(brush_row)
