@@ -17,7 +17,7 @@ from .formats.choosing import Shapes, choose
 from .formats.layout import Layout, hints_in
 from .formats.ome_zarr import MARKERS, is_zarr
 from .formats.raw import layout_to_confirm
-from .picture import Picture, check_size
+from .picture import Picture, check_size, without_palette
 from .pixel_size import with_voxel_size
 from .tiff import with_tiff_header
 from .vendors import acquisition_beside, with_acquisition
@@ -137,7 +137,8 @@ def _load_slices(folder: Path, layout: str | None) -> Job[Picture]:
     pictures: list[Picture] = []
     for path in paths:
         try:
-            picture = _shown_in_colour(_load_file(path, layout=layout))
+            # Each slice may have a palette of its own, so only the colours can be compared.
+            picture = without_palette(_load_file(path, layout=layout))
         except InputError as error:
             raise InputError(f"Slice {path.name}: {error}") from error
         pictures.append(picture)
@@ -154,13 +155,6 @@ def _load_slices(folder: Path, layout: str | None) -> Job[Picture]:
     if len(pictures) == 1:
         return replace(first, notes=stack.notes)
     return with_voxel_size(stack, dict(zip("YX", first.voxel_size or (), strict=False)))
-
-
-def _shown_in_colour(picture: Picture) -> Picture:
-    """Each slice may have a palette of its own, so only the colours can be compared."""
-    if picture.palette is None:
-        return picture
-    return replace(picture, pixels=picture.palette[picture.pixels], coloured=True, palette=None)
 
 
 def _stacked(pictures: list[Picture]) -> Picture:

@@ -111,3 +111,10 @@ def _holds_colours(channels: NDArray[Any]) -> bool:
         return False
     # Sections differ freely, so they show nearly every combination of their values.
     return len(np.unique(rows, axis=0)) <= (5 if len(values) == 2 else MAX_PHASES)
+
+
+def without_palette(picture: Picture) -> Picture:
+    """Return the picture with its palette's colours in place of their indices."""
+    if picture.palette is None:
+        return picture
+    return replace(picture, pixels=picture.palette[picture.pixels], coloured=True, palette=None)

@@ -70,6 +70,11 @@ def worst_level(notes: Iterable[str]) -> Severity:
     return max((as_note(note).level for note in notes), default=Severity.INFO)
 
 
+def level_of(value: float, limits: Mapping[Severity, float]) -> Severity:
+    """Return the highest level whose limit the value is above, or else INFO."""
+    return max((level for level, limit in limits.items() if value > limit), default=Severity.INFO)
+
+
 def store_notes(notes: Iterable[str]) -> list[str | dict[str, str]]:
     """Return notes as JSON can hold them. A plain string stays one."""
     return [note.to_dict() if isinstance(note, Note) else note for note in notes]

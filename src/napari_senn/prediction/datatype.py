@@ -39,8 +39,8 @@ class Range:
     """A value, and the range that holds the material's true value nine times in ten.
 
     ``margins`` are half the widths, in the logarithm, that each source of error alone would give:
-    "seeds", "sections", "isotropy", "method", "box", "binning" and, if the fractions are not the
-    sections', "extrapolation". A value of 0 has none.
+    "seeds", "sections", "isotropy", "method", "box", "binning" and, where they apply,
+    "segmentation" and "extrapolation". A value of 0 has none.
     """
 
     value: float
@@ -63,8 +63,8 @@ class Prediction:
         For "mean", "x", "y" and "z", as far as they were solved: each has ``value``, ``low`` and
         ``high``. For stiffness they are C11, C22 and C33.
     dominant : str
-        The largest source of error: "seeds", "sections", "isotropy", "method", "box", "binning" or
-        "extrapolation". Empty if there is none, as for a value of 0.
+        The largest source of error: "seeds", "sections", "isotropy", "method", "box", "binning",
+        "segmentation" or "extrapolation". Empty if there is none, as for a value of 0.
     advice : str
         That source in words, and what would narrow the range.
     notes : tuple of str

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..microstructure.notes import Note, Severity
+from ..microstructure.notes import Note, Severity, level_of
 from ..properties import PROPERTIES
 from .datatype import MEAN, Prediction, Range
 from .evidence import Evidence
@@ -81,8 +81,7 @@ def width_note(prediction: Prediction) -> Note | None:
     """Return a note on a range that is too wide to be of use, with what would narrow it."""
     found = next(iter(prediction.ranges.values()))
     width = found.high / found.low if found.low else 0  # a blocked path has its own note
-    level = next((level for level, widest in _WIDTHS.items() if width > widest), None)
-    if level is None:
+    if not (level := level_of(width, _WIDTHS)):
         return None
     text = f"The range's high end is {width:,.0f} times its low end. {prediction.advice}"
     return Note(text, "wide range", level, "Study")

@@ -1,7 +1,6 @@
 """Reading the files that a user opens or drops."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from ..io.files import load_job, split_path
 from ..io.levels import ManyLabelsError, UnsegmentedError
 from ..io.phases import Reading, microstructures
-from ..io.picture import Picture
+from ..io.picture import Picture, without_palette
 from ..microstructure import Job, Microstructure, portion
 from ..microstructure.errors import naming
 from ..microstructure.notes import of_kind
@@ -102,17 +101,11 @@ def _reading_job(path: Path) -> Job[Reading | _Whole]:
         declared = declared_trim(picture)
         picture = declared.cropped(picture).noting(*declared.account)
         if (trim := find_trim(picture)) or trim.doubtful is not None:
-            return _Whole(_shown_whole(picture).noting(*trim.notes), trim)
+            # The layer keeps every pixel, so that the trim can be changed.
+            return _Whole(without_palette(picture).noting(*trim.notes), trim)
         try:
             return (yield from portion(trimmed_reading_job(picture, trim), 0.5, 1))
         except ManyLabelsError as error:
             return _Whole(picture.noting(str(error)), trim)
         except UnsegmentedError:
             return _Whole(picture.noting(*trim.notes), trim)
-
-
-def _shown_whole(picture: Picture) -> Picture:
-    """Return the picture for a layer that keeps every pixel, so that the trim can be changed."""
-    if picture.palette is None:
-        return picture
-    return replace(picture, pixels=picture.palette[picture.pixels], coloured=True, palette=None)

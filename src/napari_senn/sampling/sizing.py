@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..microstructure import describe_shape
-from ..microstructure.notes import Note, Severity
+from ..microstructure.notes import Note, Severity, level_of
 from ..model import Model
 from ..model.exemplars import SMALLEST_SIDE
 from ..model.scales import Scales
@@ -90,8 +90,8 @@ def sample_counts(shape: Sequence[int]) -> tuple[int, int]:
 def advice_on_size(model: Model, shape: Sequence[int]) -> SizeAdvice | None:
     """Return what this box and the model's binning give up, or None if both suit the features."""
     scales, binning = model.scales, model.settings.binning
-    small = _level(crowding(scales, binning, shape), _CROWDINGS)
-    coarse = _level(coarseness(scales, binning), _COARSENESSES)
+    small = level_of(crowding(scales, binning, shape), _CROWDINGS)
+    coarse = level_of(coarseness(scales, binning), _COARSENESSES)
     notes, larger, other = [], None, None
     if small:
         larger = _enough(scales, binning, shape)
@@ -117,10 +117,6 @@ def advice_on_size(model: Model, shape: Sequence[int]) -> SizeAdvice | None:
     return SizeAdvice(tuple(notes), larger, other) if notes else None
 
 
-def _level(value: float, limits: dict[Severity, float]) -> Severity:
-    return next((level for level, limit in limits.items() if value > limit), Severity.INFO)
-
-
 def _largest_binning(scales: Scales) -> int:
     """Return the largest binning that leaves the sections enough pixels to learn from."""
     return int(np.clip(scales.section_side // (2 * SMALLEST_SIDE), 1, MAX_BINNING))
@@ -129,12 +125,12 @@ def _largest_binning(scales: Scales) -> int:
 def _resolving(scales: Scales) -> list[int]:
     """Return the binnings that need no caution, the finest first."""
     binnings = range(1, _largest_binning(scales) + 1)
-    return [each for each in binnings if not _level(coarseness(scales, each), _COARSENESSES)]
+    return [each for each in binnings if not level_of(coarseness(scales, each), _COARSENESSES)]
 
 
 def _enough(scales: Scales, binning: int, shape: Sequence[int]) -> tuple[int, ...]:
     """Return this box, or else a larger one, that needs no caution at this binning."""
-    if not _level(crowding(scales, binning, shape), _CROWDINGS):
+    if not level_of(crowding(scales, binning, shape), _CROWDINGS):
         return tuple(shape)
     needed = _EDGE_STEP * np.ceil(_FEWEST_FEATURES * scales.widths / binning / _EDGE_STEP)
     return tuple(map(int, np.maximum(shape, needed)))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..microstructure import Phase
 from ..microstructure.arrays import Floats
-from ..microstructure.notes import Note, Severity
+from ..microstructure.notes import Note, Severity, level_of
 
 _PAINT = "Paint a few strokes on each phase, under Strokes in the Segment step (segment --strokes)."
 _MOST_RIM = 0.01  # of the pixels
@@ -41,8 +41,7 @@ def loose_fraction_note(
 ) -> Note | None:
     """Return a note on the phase whose fraction is least sure, if its range is wide."""
     worst = int(errors.sum(axis=1).argmax())
-    level = next((level for level, widest in _WIDTHS.items() if errors[worst].sum() > widest), None)
-    if level is None:
+    if not (level := level_of(errors[worst].sum(), _WIDTHS)):
         return None
     low, high = fractions[worst] + errors[worst] * (-1, 1)
     remedy = (
